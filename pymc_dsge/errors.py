@@ -1,0 +1,48 @@
+"""The errors and the warning that users see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DSGEError(Exception):
+    """The base of every error about a model, its parameters or its data."""
+
+
+class ModFileError(DSGEError):
+    """A `.mod` file cannot be read. Carries the `file`, the `line` number and that line's `text`."""
+
+    def __init__(self, problem: str, file: str = "", line: int | None = None, text: str = ""):
+        super().__init__(problem, file, line, text)
+        self.problem, self.file, self.line, self.text = problem, file, line, text
+
+    def __str__(self) -> str:
+        where = self.file if self.line is None else f"{self.file}, line {self.line}"
+        message = f"{where}: {self.problem}" if where else self.problem
+        return f"{message}\n    {self.text.strip()}" if self.text.strip() else message
+
+
+class DataError(DSGEError):
+    """The data cannot be read, or do not fit the model."""
+
+
+class SteadyStateError(DSGEError):
+    """The model has no steady state at these parameters."""
+
+
+class SolutionError(DSGEError):
+    """The model has no unique stable solution, or no likelihood, at these parameters."""
+
+
+class ArgumentError(DSGEError, ValueError):
+    """An argument names something that does not exist, or is out of range."""
+
+
+class DSGEWarning(UserWarning):
+    """A result was returned, with a reservation that the user should read."""
+
+
+def did_you_mean(name: object, known: Iterable[str]) -> str:
+    """A sentence that suggests the nearest known name, with a leading space, or nothing."""
+    by_lower_case = {candidate.lower(): candidate for candidate in known}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    return f" Did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
