@@ -1,0 +1,134 @@
+"""Check a user's data once, and hand the filter a plain array."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymc_dsge.data.periods import first_break, label
+from pymc_dsge.errors import DataError, did_you_mean
+
+_DATED = (pd.PeriodIndex, pd.DatetimeIndex)
+_MOST_NAMES_SHOWN = 20
+
+
+def observation_matrix(
+    data: pd.DataFrame | pd.Series | Mapping[str, Any], observables: Sequence[str]
+) -> np.ndarray:
+    """The observables' columns as a new C-contiguous float64 array, (n_periods, n_observables).
+
+    NaN is a missing observation. Other columns are ignored, whatever they hold. Raises `DataError`
+    for data that the filter would misread.
+    """
+    frame = _as_frame(data, observables)
+    positions = _positions(frame.columns.tolist(), observables)
+    if len(frame) == 0:
+        raise DataError("The data have no rows. Check the sample that was selected.")
+    if isinstance(frame.index, _DATED) and (found := first_break(frame.index)):
+        raise DataError(f"Row {found[0] + 1} of the data: {found[1]}")
+    everything = frame.to_numpy()
+    if everything.dtype == np.float64:
+        matrix = everything.take(positions, axis=1)
+    else:
+        matrix = np.empty((len(frame), len(positions)))
+        for column, position in enumerate(positions):
+            matrix[:, column] = _floats(frame.iloc[:, position])
+    if not np.isfinite(matrix).all():
+        _check_gaps(matrix, frame.index, observables)
+    return np.ascontiguousarray(matrix)
+
+
+def _as_frame(data: object, observables: Sequence[str]) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, pd.Series):
+        nameless = data.name is None and len(observables) == 1
+        return data.to_frame(observables[0]) if nameless else data.to_frame()
+    if isinstance(data, Mapping):
+        _positions(list(data), observables)
+        try:
+            return pd.DataFrame({name: data[name] for name in observables})
+        except (TypeError, ValueError) as error:
+            raise DataError(
+                f"The data's columns do not form a table ({error}). "
+                "Give each observable one sequence of numbers, all of the same length."
+            ) from None
+    raise DataError(
+        f"The data must be a DataFrame with the columns {', '.join(observables)}, not "
+        f"{type(data).__name__}. Read a file with read_data(path), or name an array's columns "
+        "with pandas.DataFrame(array, columns=model.observables)."
+    )
+
+
+def _positions(columns: list[Any], observables: Sequence[str]) -> list[int]:
+    if missing := [name for name in observables if name not in columns]:
+        spare = [str(column) for column in columns if column not in observables]
+        shown = [repr(column) for column in columns[:_MOST_NAMES_SHOWN]]
+        shown += ["..."] * (len(columns) > _MOST_NAMES_SHOWN)
+        others = f" The same goes for {', '.join(missing[1:])}." if missing[1:] else ""
+        raise DataError(
+            f"The data have no column for the observable '{missing[0]}'."
+            f"{did_you_mean(missing[0], spare)}{others} Their columns are "
+            f"{', '.join(shown) or 'none'}. Name a column after each variable in the model's "
+            "varobs, or change varobs."
+        )
+    for name in observables:
+        if columns.count(name) > 1:
+            raise DataError(f"The data have more than one column '{name}'. Keep only one.")
+    return [columns.index(name) for name in observables]
+
+
+def _floats(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind in "fiu":
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    values = np.full(len(column), np.nan)
+    wrong = []
+    for row, (value, missing) in enumerate(zip(column, column.isna(), strict=True)):
+        if missing:
+            continue
+        if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+            values[row] = float(value)
+        else:
+            wrong.append(row)
+    if wrong:
+        # One stray word turns a whole column into text: point at the word, not at its victims.
+        unreadable = pd.to_numeric(column.iloc[wrong].astype(str), errors="coerce").isna()
+        row = wrong[int(unreadable.to_numpy().argmax())]
+        raise DataError(f"{_where(column.name, column.index, row)}: {_complaint(column.iloc[row])}")
+    return values
+
+
+def _complaint(value: object) -> str:
+    if isinstance(value, str):
+        return (
+            f"{value[:40]!r} is text, not a number. Correct it, or make it NaN if the observation "
+            "is missing; pandas.to_numeric converts a column of text."
+        )
+    if isinstance(value, bool | np.bool_):
+        return f"{value} is a truth value, not a number. If 0 and 1 are meant, use astype(float)."
+    return (
+        f"{value} is a {type(value).__name__}, not a real number. "
+        "Check that this is the right column; dates belong in the index."
+    )
+
+
+def _check_gaps(matrix: np.ndarray, index: pd.Index, observables: Sequence[str]) -> None:
+    if (infinite := np.isinf(matrix)).any():
+        row, column = np.argwhere(infinite)[0]
+        raise DataError(
+            f"{_where(observables[column], index, row)}: the value is infinite, perhaps from the "
+            "log of zero. Correct it, or make it NaN if the observation is missing."
+        )
+    if np.isnan(matrix).all():
+        raise DataError(
+            f"Every value of {', '.join(observables)} in the data is missing. "
+            "Check the sample, and how the columns were computed."
+        )
+
+
+def _where(name: object, index: pd.Index, row: int) -> str:
+    period = label(index, row) if isinstance(index, _DATED) else f"index {index[row]}"
+    return f"Column '{name}' of the data, row {row + 1} ({period})"
