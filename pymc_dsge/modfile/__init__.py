@@ -1,0 +1,30 @@
+"""Read a Dynare `.mod` file into a frozen description of its model."""
+
+from pymc_dsge.modfile.description import (
+    Assignment,
+    Call,
+    Comovement,
+    Description,
+    Equation,
+    Estimated,
+    Expression,
+    Name,
+    Place,
+    PriorShape,
+)
+from pymc_dsge.modfile.reader import parse_mod, read_mod
+
+__all__ = [
+    "Assignment",
+    "Call",
+    "Comovement",
+    "Description",
+    "Equation",
+    "Estimated",
+    "Expression",
+    "Name",
+    "Place",
+    "PriorShape",
+    "parse_mod",
+    "read_mod",
+]

@@ -1,0 +1,81 @@
+"""From a file to its description."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from pymc_dsge.modfile import shocks
+from pymc_dsge.modfile.calibration import Calibration
+from pymc_dsge.modfile.decoding import read_text
+from pymc_dsge.modfile.description import Assignment, Description
+from pymc_dsge.modfile.equations import read_model
+from pymc_dsge.modfile.estimated import Priors
+from pymc_dsge.modfile.expressions import names_in
+from pymc_dsge.modfile.formulas import read_steady_state_model, read_trends
+from pymc_dsge.modfile.parser import parse
+from pymc_dsge.modfile.script import Script
+from pymc_dsge.modfile.source import Source, warn
+from pymc_dsge.modfile.symbols import Symbols
+
+
+def read_mod(path: str | PathLike[str]) -> Description:
+    """Describe the model in a `.mod` file, or raise a `ModFileError` that says what to mend."""
+    return parse_mod(read_text(Path(path)), str(path))
+
+
+def parse_mod(text: str, file: str = "<text>") -> Description:
+    """Describe the model in the text of a `.mod` file. `file` names it in messages."""
+    source = Source(text, file)
+    statements = parse(source)
+    symbols = Symbols(source, statements)
+    model = read_model(symbols, statements)
+    steady_state_model = read_steady_state_model(symbols, statements)
+    steady_lines = steady_state_model or ()
+    trends = read_trends(symbols, statements)
+    priors = Priors(symbols, statements)
+    calibration = Script(symbols, steady_lines, priors).run(statements)
+    _refuse_overwritten(symbols, steady_lines, priors.names)
+    used = model.used | names_in(line.value for line in (*steady_lines, *trends))
+    _warn_of_frozen(calibration, used - priors.names - {line.name for line in steady_lines})
+    return Description(
+        file=file,
+        text=source.text,
+        variables=symbols.named("variable"),
+        shocks=symbols.named("shock"),
+        parameters=calibration.parameters,
+        long_names=symbols.long_names,
+        linear=model.linear,
+        locals=model.locals,
+        equations=model.equations,
+        initval=calibration.initval,
+        steady_state_model=steady_state_model,
+        check_steady_state=calibration.check_steady_state,
+        stderrs=shocks.stderrs(symbols, calibration),
+        comovements=shocks.comovements(calibration, priors.names),
+        observables=symbols.observables,
+        trends=trends,
+        estimated=priors.finish(calibration),
+    )
+
+
+def _refuse_overwritten(
+    symbols: Symbols, steady_lines: Sequence[Assignment], estimated: set[str]
+) -> None:
+    for line in steady_lines:
+        if line.name in estimated and symbols.kinds.get(line.name) == "parameter":
+            raise line.place.error(
+                f"'{line.name}' is estimated, but steady_state_model would overwrite every draw "
+                "of it. Remove this line, or remove its prior."
+            )
+
+
+def _warn_of_frozen(calibration: Calibration, fixed_and_used: set[str]) -> None:
+    for name, (place, inputs) in calibration.origins.items():
+        if inputs and name in fixed_and_used:
+            warn(
+                place,
+                f"'{name}' is computed once from the estimated "
+                f"{', '.join(map(repr, sorted(inputs)))} and, as in Dynare, keeps that value at "
+                f"every draw. To make it follow, define it in the model block with '# {name} = "
+                "...;' or assign it in steady_state_model.",
+            )
