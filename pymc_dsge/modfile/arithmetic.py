@@ -57,9 +57,9 @@ _FUNCTIONS: dict[str, Callable[..., float]] = {
     "mul": operator.mul,
     "div": _divide,
     "pow": _power,
-    # As in MATLAB, min and max pass over a NaN.
-    "min": lambda a, b: a if a < b or math.isnan(b) else b,
-    "max": lambda a, b: a if a > b or math.isnan(b) else b,
+    # A NaN stands for a value that is missing, which min and max must not hide.
+    "min": lambda a, b: a if a < b or math.isnan(a) else b,
+    "max": lambda a, b: a if a > b or math.isnan(a) else b,
     "lt": operator.lt,
     "le": operator.le,
     "gt": operator.gt,

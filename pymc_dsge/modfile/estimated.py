@@ -158,16 +158,12 @@ def _find_shape(row: Row, place: Place, declared: Collection[str]) -> tuple[int,
 
 def _calibrated(line: Estimated, calibration: Calibration) -> float | None:
     """The start under `use_calibration`, or None where that leaves the prior mean."""
-    stderrs = [calibration.stderrs.get(name, 0.0) for name in line.subjects]
     if line.kind == "parameter":
         value = calibration.parameters[line.name]
         return None if math.isnan(value) else value
     if line.kind == "stderr":
-        return None if stderrs[0] == 0 and line.shape.startswith("inv_gamma") else stderrs[0]
+        value = calibration.stderrs.get(line.subjects[0], 0.0)
+        return None if value == 0 and line.shape.startswith("inv_gamma") else value
     link = calibration.links.get(frozenset(line.subjects))
-    if link is None:
-        return 0.0
-    if link.comovement.kind == "correlation":
-        return link.comovement.value
-    scale = math.prod(stderrs)
-    return link.comovement.value / scale if scale else None
+    # Dynare does not turn a calibrated covariance into a starting correlation.
+    return link.comovement.value if link and link.comovement.kind == "correlation" else 0.0

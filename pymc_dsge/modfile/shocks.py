@@ -72,15 +72,17 @@ def comovements(calibration: Calibration, estimated: Collection[str]) -> tuple[C
     pairs = []
     for pair, scale_when_set in calibration.links.values():
         both, scale = f"'{pair.first}' and '{pair.second}'", _scale(calibration, pair)
+        fixed = all(f"stderr_{name}" not in estimated for name in (pair.first, pair.second))
         if pair.kind == "correlation" and pair.value and scale != scale_when_set:
-            pair = replace(pair, kind="covariance", value=pair.value * scale_when_set)
+            # Dynare's simulations keep the covariance, and its estimation the correlation.
+            if fixed:
+                pair = replace(pair, kind="covariance", value=pair.value * scale_when_set)
             warn(
                 pair.place,
-                f"A later shocks block changes a standard deviation. As in Dynare, {both} keep "
-                f"their covariance of {pair.value:g}, not this correlation. To keep the "
-                "correlation, repeat this line in the later block.",
+                f"A later shocks block changes a standard deviation, and {both} keep their "
+                f"{pair.kind} of {pair.value:g}. To leave no doubt, set the correlation again in "
+                "the later block.",
             )
-        fixed = all(f"stderr_{name}" not in estimated for name in (pair.first, pair.second))
         if pair.kind == "covariance" and fixed and abs(pair.value) > scale * (1 + _ROUNDING):
             raise pair.place.error(
                 f"The covariance of {both} ({pair.value:g}) is larger in size than the product of "
