@@ -1,9 +1,12 @@
 """From a file to its description."""
 
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
+from pymc_dsge.errors import DSGEWarning
 from pymc_dsge.modfile import shocks
 from pymc_dsge.modfile.calibration import Calibration
 from pymc_dsge.modfile.decoding import read_text
@@ -20,7 +23,9 @@ from pymc_dsge.modfile.symbols import Symbols
 
 def read_mod(path: str | PathLike[str]) -> Description:
     """Describe the model in a `.mod` file, or raise a `ModFileError` that says what to mend."""
-    return parse_mod(read_text(Path(path)), str(path))
+    description = parse_mod(read_text(Path(path)), str(path))
+    _warn_of_steady_state_file(Path(path))
+    return description
 
 
 def parse_mod(text: str, file: str = "<text>") -> Description:
@@ -56,6 +61,20 @@ def parse_mod(text: str, file: str = "<text>") -> Description:
         trends=trends,
         estimated=priors.finish(calibration),
     )
+
+
+def _warn_of_steady_state_file(path: Path) -> None:
+    """Dynare runs this file unasked, so nothing in the model shows that it matters."""
+    companion = path.with_name(f"{path.stem}_steadystate.m")
+    with suppress(OSError):
+        if companion.is_file():
+            warnings.warn(
+                f"{path}: Dynare would take the steady state, and perhaps parameters, from "
+                f"{companion.name}, which is MATLAB code and is not run. Move its formulas into "
+                "a steady_state_model block.",
+                DSGEWarning,
+                stacklevel=3,
+            )
 
 
 def _refuse_overwritten(

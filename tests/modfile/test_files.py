@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pymc_dsge.errors import ModFileError
+from pymc_dsge.errors import DSGEWarning, ModFileError
 from pymc_dsge.modfile import parse_mod, read_mod
 from pymc_dsge.modfile.limits import MAX_BYTES
 
@@ -108,3 +108,10 @@ def test_paths_that_name_no_file(tmp_path):
         read_mod(tmp_path)
     with pytest.raises(ModFileError, match="cannot be opened"):
         read_mod(tmp_path / ("long" * 200))
+
+
+def test_a_matlab_steady_state_file_is_a_warning(tmp_path):
+    (tmp_path / "growth.mod").write_text(LABELLED.format(label="Output"))
+    (tmp_path / "growth_steadystate.m").touch()
+    with pytest.warns(DSGEWarning, match=r"growth_steadystate\.m, which is MATLAB code"):
+        read_mod(tmp_path / "growth.mod")
