@@ -10,9 +10,9 @@ from pymc_dsge.data.cells import parse_number
 from pymc_dsge.data.periods import FORMS, first_break, parse_period
 from pymc_dsge.data.table import Column, quote
 
-_NAMES = frozenset(
-    {"", "date", "dates", "observation_date", "period", "quarter", "month", "time", "year"}
-)
+_CALENDAR_NAMES = frozenset({"date", "dates", "observation_date", "quarter", "month"})
+_NAMES = _CALENDAR_NAMES | {"", "period", "time", "year"}
+_DATE_CODE = re.compile(r"\d{5,8}")  # a spreadsheet's count of days, or 19660101
 _LIKE_A_DATE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d+[-/.]\w+[-/.]\d+|\dQ\d", re.IGNORECASE)
 _FREQUENCY_BY_MONTHS = {1: "M", 3: "Q", 12: "Y"}
 
@@ -34,7 +34,8 @@ def parse_dates(column: Column) -> pd.PeriodIndex:
         period = parse_period(cell)
         if period is None:
             problem = f"{quote(cell)} is not read as a date" if cell else "the date is missing"
-            raise column.error(position, f"{problem}. Write dates as {FORMS}.")
+            cure = f"Write dates as {FORMS}, and remove any rows of units, totals or notes."
+            raise column.error(position, f"{problem}. {cure}")
         if periods and period.freq != periods[0].freq:
             raise column.error(
                 position,
@@ -75,6 +76,8 @@ def _has_periods(column: Column) -> bool:
 
 def _has_unread_dates(column: Column) -> bool:
     """Dates in a form that is not read must not pass as notes: their order would go unchecked."""
+    if column.name.lower() in _CALENDAR_NAMES and all(map(_DATE_CODE.fullmatch, column.cells)):
+        return True
     return (column.number == 1 or column.name.lower() in _NAMES) and _most(
         [parse_number(cell) is None and bool(_LIKE_A_DATE.search(cell)) for cell in column.cells]
     )

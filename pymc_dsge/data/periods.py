@@ -70,6 +70,8 @@ def _steps(index: pd.PeriodIndex | pd.DatetimeIndex) -> tuple[np.ndarray, int]:
     months = np.diff(moments.astype("datetime64[M]")).astype(np.int64)
     if months.all():
         return months, int(months.min())
-    if index.inferred_freq is not None:  # business days, for one
-        return np.sign(steps), 1
+    days = moments.astype("datetime64[D]")
+    working_days = np.busday_count(days[:-1], days[1:])
+    if np.is_busday(days).all() and working_days.all():
+        return working_days, int(working_days.min())
     return steps, int(steps.min())

@@ -1,11 +1,13 @@
 """Cut data to an estimation sample."""
 
+from typing import TypeAlias
+
 import pandas as pd
 
 from pymc_dsge.data.periods import FORMS, parse_period
 from pymc_dsge.errors import ArgumentError
 
-Bound = str | int | pd.Period | None
+Bound: TypeAlias = str | int | pd.Period | None
 
 
 def select_sample(data: pd.DataFrame, start: Bound = None, end: Bound = None) -> pd.DataFrame:
@@ -17,7 +19,10 @@ def select_sample(data: pd.DataFrame, start: Bound = None, end: Bound = None) ->
     first = 0 if start is None else _position(data.index, start, "start")
     last = len(data) - 1 if end is None else _position(data.index, end, "end")
     if first > last:
-        raise ArgumentError(f"The sample's start, {start}, is after its end, {end}. Swap them.")
+        raise ArgumentError(
+            f"The sample's start, {start}, is after its end, {end}. "
+            "Give an earlier start or a later end."
+        )
     return data.iloc[first : last + 1].copy()
 
 

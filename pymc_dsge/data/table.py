@@ -10,6 +10,7 @@ from pathlib import Path
 from pymc_dsge.errors import DataError
 
 _SEPARATORS = ",;\t"
+_DECLARED_SEPARATOR = re.compile(r"sep=([,;\t|])(?=[\r\n])")  # Excel's first line
 _EXPORT = "Save the data as CSV, or load them with pandas and pass the DataFrame."
 _OTHER_FORMATS = {
     **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".xlsb"), "an Excel workbook"),
@@ -58,7 +59,10 @@ def quote(text: str) -> str:
 def read_rows(path: Path) -> list[Row]:
     """The rows from the first that has content to the last, their cells stripped of spaces."""
     text = _decode(path, _read_bytes(path))
-    rows = _split(path, text, _separator(path, text))
+    if declared := _DECLARED_SEPARATOR.match(text):
+        rows = _split(path, text[declared.end() :], declared[1])
+    else:
+        rows = _split(path, text, _separator(path, text))
     filled = [position for position, row in enumerate(rows) if any(row.cells)]
     if not filled:
         raise DataError(f"{path} is empty. It needs a line of names, then one line a period.")
