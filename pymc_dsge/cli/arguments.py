@@ -1,0 +1,103 @@
+"""The command's options."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from pymc_dsge import __version__, bundled
+from pymc_dsge.cli import terminal
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        terminal.tell(f"error: {message}. See '{self.prog} --help'.")
+        self.exit(terminal.MISUSED)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # An abbreviation that works today would break when an option is added.
+    parser = _Parser(
+        prog="pymc-dsge", description="Estimate Dynare's DSGE models in PyMC.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    estimate = commands.add_parser(
+        "estimate",
+        help="sample a model's posterior and write a report",
+        description="Sample the posterior of a model's estimated_params, print a summary, and "
+        "write posterior.nc, summary.csv and report.html. Ctrl-C keeps the draws so far.",
+        epilog="example: pymc-dsge estimate dai_nk --data us",
+        allow_abbrev=False,
+    )
+    _add_inputs(estimate)
+    _add_sampling(estimate)
+    _add_output(estimate)
+    return parser
+
+
+def _add_inputs(parser: argparse.ArgumentParser) -> None:
+    names = ", ".join(bundled.model_files())
+    parser.add_argument("model", metavar="MODEL", help=f"a .mod file, or one of: {names}")
+    add = parser.add_argument_group("data").add_argument
+    add("--data", metavar="FILE", help="a CSV file with a column for each observable, or: us")
+    add(
+        "--sample",
+        metavar="FROM:TO",
+        type=_sample,
+        default=(None, None),
+        help="the periods to use, as in 1984Q1:2004Q4; row numbers if the data have no dates; "
+        "either end may be left out",
+    )
+    add(
+        "--presample",
+        metavar="N",
+        type=_at_least(0),
+        default=0,
+        help="first periods that start the filter but do not count in the likelihood (default: 0)",
+    )
+
+
+def _add_sampling(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("sampling").add_argument
+    add(
+        "--sampler",
+        metavar="NAME",
+        type=str.lower,
+        choices=("nuts", "metropolis"),
+        help="nuts (default) or metropolis",
+    )
+    add("--draws", metavar="N", type=_at_least(1), help="draws to keep in each chain")
+    add("--tune", metavar="N", type=_at_least(0), help="tuning draws in each chain, not kept")
+    add("--chains", metavar="N", type=_at_least(1), help="independent chains")
+    add("--cores", metavar="N", type=_at_least(1), help="chains to run at the same time")
+    add("--seed", metavar="N", type=_at_least(0), help="makes the run repeatable")
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "--out",
+        metavar="DIR",
+        type=lambda text: Path(text).expanduser(),
+        help="the folder for the results (default: results/MODEL, then results/MODEL-2, ...)",
+    )
+    add("--overwrite", action="store_true", help="replace results that the folder holds already")
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of {least} or more")
+        return int(text)
+
+    return whole_number
+
+
+def _sample(text: str) -> tuple[str | None, str | None]:
+    if text.count(":") != 1:
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not of the form FROM:TO, as in 1984Q1:2004Q4, 1984Q1: or :2004Q4"
+        )
+    start, end = (bound.strip() or None for bound in text.split(":"))
+    return start, end

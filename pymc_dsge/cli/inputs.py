@@ -1,0 +1,84 @@
+"""Find the mistakes in a command's inputs before any time is spent on sampling."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pymc_dsge.data import EXAMPLES, example_data, observation_matrix, read_data, select_sample
+from pymc_dsge.errors import (
+    ArgumentError,
+    DataError,
+    DSGEError,
+    DSGEWarning,
+    SolutionError,
+    SteadyStateError,
+)
+from pymc_dsge.model import DSGEModel
+from pymc_dsge.report.folder import check_writable, holds_results, next_free
+
+_TRIAL_DRAWS = 200
+
+
+def load_data(source: str | None, start: str | None, end: str | None) -> pd.DataFrame:
+    """An example by its name, or else a file. `./us` is the file."""
+    choices = f"--data takes the path of a CSV file, or an example: {', '.join(EXAMPLES)}."
+    if not source:
+        raise ArgumentError(f"There are no data to estimate on. {choices}")
+    if source in EXAMPLES:
+        return example_data(source, start=start, end=end)
+    if source.isalnum() and not Path(source).exists():
+        raise DataError(f"There is no data file or example '{source}'. {choices}")
+    return select_sample(read_data(source), start, end)
+
+
+def check_estimable(model: DSGEModel, data: pd.DataFrame, presample: int) -> None:
+    if not model.observables:
+        raise DSGEError(f"{model.name} has no observables. Name them in a varobs statement.")
+    if not model.estimated:
+        raise DSGEError(f"{model.name} has nothing to estimate. Add an estimated_params block.")
+    observation_matrix(data, model.observables)
+    if presample >= len(data):
+        raise ArgumentError(
+            f"--presample {presample} leaves none of the {len(data)} periods. Choose fewer."
+        )
+
+
+def check_solvable(model: DSGEModel) -> None:
+    """Raise if the calibration has no solution and the estimated parameters cannot mend that."""
+    try:
+        model.solve()
+    except (SolutionError, SteadyStateError) as error:
+        if not _some_prior_draw_solves(model):
+            raise
+        warnings.warn(
+            f"The calibration does not solve, so estimation starts elsewhere. {error}",
+            DSGEWarning,
+            stacklevel=1,
+        )
+
+
+def _some_prior_draw_solves(model: DSGEModel) -> bool:
+    rng = np.random.default_rng(0)
+    draws = {name: prior.draw(_TRIAL_DRAWS, rng) for name, prior in model.priors.items()}
+    for _, draw in pd.DataFrame(draws).iterrows():
+        try:
+            model.solve(draw.to_dict())
+        except (SolutionError, SteadyStateError):
+            continue
+        return True
+    return False
+
+
+def choose_folder(out: Path | None, model_name: str, overwrite: bool) -> Path:
+    folder = Path("results", model_name) if out is None else out
+    if out is None and not overwrite:
+        folder = next_free(folder)
+    check_writable(folder)
+    if holds_results(folder) and not overwrite:
+        raise ArgumentError(
+            f"{folder} holds results already. Choose another folder with --out, "
+            "or add --overwrite to replace them."
+        )
+    return folder

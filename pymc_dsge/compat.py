@@ -1,0 +1,92 @@
+"""Every difference between ArviZ 0.x (`InferenceData`) and ArviZ 1.x (`DataTree`).
+
+ArviZ takes seconds to import, so each function imports it only if it needs it.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FEWEST_DRAWS = 4  # ArviZ splits each chain in two, and needs a variance from each half
+
+
+def groups(idata: Any) -> dict[str, xr.Dataset]:
+    """The groups of what `pm.sample` returns, by name; empty for any other object."""
+    if isinstance(idata, xr.DataTree):
+        return {name: node.to_dataset() for name, node in idata.children.items()}
+    if callable(getattr(idata, "groups", None)):
+        return {name: idata[name] for name in idata.groups()}
+    return {}
+
+
+def hdi(draws: xr.Dataset, probability: float) -> np.ndarray:
+    """Highest-density intervals of scalar variables, (n_variables, 2)."""
+    with _arviz() as (az, legacy):
+        intervals = az.hdi(draws, **{"hdi_prob" if legacy else "prob": probability})
+    return np.array([intervals[name].to_numpy() for name in draws])
+
+
+def convergence(draws: xr.Dataset) -> dict[str, np.ndarray]:
+    """`r_hat`, `ess_bulk` and `ess_tail` of scalar variables; NaN where the draws are too few."""
+    found = {}
+    if draws.sizes["draw"] >= _FEWEST_DRAWS:
+        with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
+            found["ess_bulk"] = az.ess(draws, method="bulk")
+            # The two versions default to different tails.
+            found["ess_tail"] = az.ess(draws, method="tail", prob=(0.05, 0.95))
+            if draws.sizes["chain"] > 1:
+                found["r_hat"] = az.rhat(draws)
+    return {
+        key: np.array([float(found[key][name]) if key in found else np.nan for name in draws])
+        for key in ("r_hat", "ess_bulk", "ess_tail")
+    }
+
+
+def draw_densities(draws: xr.Dataset, axes: Mapping[str, "Axes"], **line: Any) -> None:
+    """Have ArviZ draw the kernel density of each scalar variable as one line in its own panel."""
+    if not axes:
+        return
+    with _arviz() as (az, legacy):
+        if legacy:
+            for name, ax in axes.items():
+                values = draws[name].to_numpy().ravel()
+                az.plot_kde(values, ax=ax, plot_kwargs=line, backend="matplotlib", show=False)
+            return
+        draws = draws[list(axes)]
+        figure = next(iter(axes.values())).figure
+        canvas = xr.DataTree.from_dict(
+            {
+                "/": xr.Dataset({"figure": np.array(figure, dtype=object)}),
+                "plot": xr.Dataset({name: np.array(ax, dtype=object) for name, ax in axes.items()}),
+            }
+        )
+        extras = ("credible_interval", "point_estimate", "point_estimate_text", "title")
+        az.plot_dist(
+            draws,
+            kind="kde",
+            sample_dims=["chain", "draw"],
+            plot_collection=az.PlotCollection(draws, canvas, backend="matplotlib"),
+            visuals={"dist": line, "remove_axis": False, **dict.fromkeys(extras, False)},
+        )
+
+
+@contextmanager
+def _arviz() -> Iterator[tuple[Any, bool]]:
+    """ArviZ, and whether it is 0.x."""
+    import arviz as az
+
+    if not az.__version__.startswith("0."):
+        yield az, False
+        return
+    # 0.x would spend several seconds compiling helpers that save it milliseconds.
+    compiles, az.Numba.numba_flag = az.Numba.numba_flag, False
+    try:
+        yield az, True
+    finally:
+        az.Numba.numba_flag = compiles

@@ -1,0 +1,114 @@
+"""Priors against posteriors."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from pymc_dsge import compat
+from pymc_dsge.plots import panels
+from pymc_dsge.plots.selection import Names, choose, scalar_posterior
+
+if TYPE_CHECKING:
+    from pymc_dsge.model import DSGEModel
+
+Density = Callable[[np.ndarray], np.ndarray]
+
+_PRIOR: dict[str, Any] = {"color": panels.GREY, "linestyle": "--", "linewidth": 1.1}
+_POSTERIOR: dict[str, Any] = {"color": panels.INK, "linewidth": 1.5}
+_PRIOR_TAILS = np.array([0.005, 0.995])
+_REACH = 1.5  # how far the axis follows the prior beyond the posterior, in posterior widths
+_FEWEST_VALUES = 10  # for a density estimate
+
+
+def plot_prior_posterior(model: "DSGEModel", idata: Any, *, var_names: Names = None) -> Figure:
+    """Plot each parameter's prior and posterior density in a small panel, and return the figure.
+
+    idata : what `pm.sample` or `estimate` returns.
+    var_names : scalar variables of the posterior. By default the model's estimated parameters.
+
+    The priors are those of the model file. If the PyMC model had others, add the `prior` group of
+    `pm.sample_prior_predictive()` to `idata`, and they are estimated from its draws.
+    """
+    return prior_posterior_figure(panels.pyplot_figure, model, idata, var_names)
+
+
+def prior_posterior_figure(
+    new_figure: panels.NewFigure, model: "DSGEModel", idata: Any, var_names: Names = None
+) -> Figure:
+    posterior = scalar_posterior(idata)
+    known = [str(name) for name in posterior]
+    if var_names is None:
+        var_names = [name for name in model.estimated if name in known]
+    names = choose(var_names, known, "parameter")
+    figure, axes = panels.titled_panels(new_figure, names)
+    panel = dict(zip(names, axes, strict=True))
+    smooth = {name: panel[name] for name in names if _has_density(posterior[name].to_numpy())}
+    compat.draw_densities(posterior, smooth, **_POSTERIOR)
+    prior_draws = _own_prior_draws(idata, posterior)
+    for name, ax in panel.items():
+        _finish_panel(ax, posterior[name].to_numpy(), _prior(name, model, prior_draws))
+    panels.add_legend(
+        figure,
+        [Line2D([], [], label="prior", **_PRIOR), Line2D([], [], label="posterior", **_POSTERIOR)],
+    )
+    return figure
+
+
+def _has_density(draws: np.ndarray) -> bool:
+    return bool(np.isfinite(draws).all()) and len(np.unique(draws)) >= _FEWEST_VALUES
+
+
+def _own_prior_draws(idata: Any, posterior: xr.Dataset) -> xr.Dataset:
+    """Draws of priors that may not be the file's. `estimate` always uses the file's."""
+    if "pymc_dsge_format" in posterior.attrs:
+        return xr.Dataset()
+    return compat.groups(idata).get("prior", xr.Dataset())
+
+
+def _prior(name: str, model: "DSGEModel", draws: xr.Dataset) -> tuple[Density, np.ndarray] | None:
+    """A parameter's prior density, and the interval that holds nearly all of its mass."""
+    if name in draws and _has_density(values := draws[name].to_numpy().ravel()):
+        from scipy.stats import gaussian_kde, iqr
+
+        # Silverman's rule on the quartiles, since a fat tail inflates the standard deviation.
+        spread = iqr(values, scale="normal") / values.std() or 1.0
+        density = gaussian_kde(values, 0.9 * spread * len(values) ** -0.2)
+        return density, np.quantile(values, _PRIOR_TAILS)
+    if name in model.priors:
+        return model.priors[name].density, model.priors[name].quantile(_PRIOR_TAILS)
+    return None
+
+
+def _finish_panel(ax: Axes, draws: np.ndarray, prior: tuple[Density, np.ndarray] | None) -> None:
+    """Add the prior, and choose limits at which the posterior stays legible."""
+    draws = draws[np.isfinite(draws)]
+    panels.tidy(ax)
+    ax.yaxis.set_visible(False)
+    ax.spines["left"].set_visible(False)
+    if not draws.size:
+        return
+    low, high = np.quantile(draws, [0.001, 0.999])
+    peak = 0.0
+    if ax.lines:
+        x, y = np.asarray(ax.lines[0].get_xydata()).T
+        ax.fill_between(x[::4], y[::4], color=panels.INK, alpha=0.15, linewidth=0)
+        peak = y.max()
+    else:
+        ax.vlines(np.unique(draws), 0, 0.5, transform=ax.get_xaxis_transform(), **_POSTERIOR)
+    if prior is not None:
+        density, (prior_low, prior_high) = prior
+        reach = _REACH * (high - low) or np.inf
+        low, high = np.clip(prior_low, low - reach, low), np.clip(prior_high, high, high + reach)
+    margin = 0.04 * (high - low) or 0.5
+    ax.set_xlim(low - margin, high + margin)
+    if prior is not None:
+        x = np.linspace(*ax.get_xlim(), 200)
+        y = np.nan_to_num(density(x), posinf=0.0)
+        ax.plot(x, y, **_PRIOR)
+        peak = np.clip(y.max(), peak, 2 * peak) or y.max()
+    ax.set_ylim(0, 1.08 * peak or 1.0)

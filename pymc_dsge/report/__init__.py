@@ -1,0 +1,1 @@
+"""A finished run as a table, a verdict, a page and files."""

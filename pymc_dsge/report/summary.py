@@ -1,0 +1,54 @@
+"""The table of priors, posteriors and convergence."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pymc_dsge import compat
+
+if TYPE_CHECKING:
+    from pymc_dsge.model import DSGEModel
+
+HDI_PROBABILITY = 0.9
+
+_FORMULA_MARKS = ("=", "+", "-", "@")
+
+
+def summarize(model: "DSGEModel", idata: Any) -> pd.DataFrame:
+    """One row for each estimated parameter, in the order of the model file."""
+    names = list(model.estimated)
+    posterior = compat.groups(idata)["posterior"][names]
+    draws = pd.DataFrame({name: posterior[name].to_numpy().ravel() for name in names})
+    priors = [model.priors[name] for name in names]
+    lower, upper = compat.hdi(posterior, HDI_PROBABILITY).T
+    return pd.DataFrame(
+        {
+            "prior": [prior.shape for prior in priors],
+            "prior_mean": [prior.mean for prior in priors],
+            "prior_sd": [prior.sd for prior in priors],
+            "mean": draws.mean().to_numpy(),
+            "sd": draws.std().to_numpy(),
+            "hdi_90_lower": lower,
+            "hdi_90_upper": upper,
+            **compat.convergence(posterior),
+            "long_name": [_long_name(model, name) for name in names],
+        },
+        index=pd.Index(names, name="parameter"),
+    )
+
+
+def _long_name(model: "DSGEModel", name: str) -> str:
+    source = name.removeprefix("stderr_")
+    if name in model.long_names or source not in model.long_names:
+        return model.long_names.get(name, "")
+    kind = "" if source in model.shocks else "the measurement error in "
+    return f"sd of {kind}{model.long_names[source]}"
+
+
+def summary_csv(summary: pd.DataFrame) -> str:
+    """The table as CSV in which no spreadsheet finds a formula."""
+    long_names = [
+        f"'{text}" if text.lstrip().startswith(_FORMULA_MARKS) else text
+        for text in summary["long_name"]
+    ]
+    return summary.assign(long_name=long_names).to_csv(lineterminator="\n")
