@@ -1,0 +1,173 @@
+"""The kernels' entry points.
+
+The likelihood is compiled as a C function and reached through a symbol. Code that PyTensor
+generates then links to it, instead of optimising a copy of it for every graph.
+"""
+
+import math
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from llvmlite.binding import add_symbol
+from numba import types
+from numpy.typing import ArrayLike, NDArray
+
+from pymc_dsge.kernels.arena import close_arena, open_arena
+from pymc_dsge.kernels.compiling import OPTIONS, announcing, entry_point, versioned
+from pymc_dsge.kernels.likelihood import log_likelihood
+from pymc_dsge.kernels.linearisation import linearise, new_linearised
+from pymc_dsge.kernels.machine import integers_at, keep_alive, matrix_at
+from pymc_dsge.kernels.program import Floats, Part, Program, part
+from pymc_dsge.kernels.status import Status
+from pymc_dsge.kernels.threads import in_chunks
+
+_SYMBOL = "pymc_dsge_log_likelihood"
+_SIGNATURE = types.int64(*[types.int64] * 10)
+_linked_likelihood = types.ExternalFunction(_SYMBOL, _SIGNATURE)
+_STATUSES = len(Status)
+
+
+def _likelihood_at(
+    program: int,
+    length: int,
+    theta: int,
+    parameters: int,
+    data: int,
+    periods: int,
+    p: int,
+    weights: int,
+    out: int,
+    theta_bar: int,
+) -> int:
+    arena = open_arena()
+    status, done = log_likelihood(
+        arena,
+        numba.carray(integers_at(program), (length, 3)),
+        matrix_at(theta, 1, parameters, parameters),
+        matrix_at(data, periods, p, p),
+        matrix_at(weights, 1 if weights else 0, periods, periods),
+        matrix_at(out, 1, periods, periods),
+        matrix_at(theta_bar, 1, parameters, parameters),
+    )
+    close_arena(arena)
+    return status.value + _STATUSES * done
+
+
+@cache
+def link_likelihood() -> Any:
+    """Compile or load the likelihood. Must precede any call of `evaluate`."""
+    with announcing("the Kalman filter and its gradient (about a minute)"):
+        compiled = numba.cfunc(_SIGNATURE, cache=True, **OPTIONS)(versioned(_likelihood_at))
+    add_symbol(_SYMBOL, compiled.address)
+    return compiled
+
+
+@entry_point
+def evaluate(
+    program: Program, theta: Floats, data: Floats, presample: int, weights: Floats
+) -> tuple[Floats, Floats, int, int]:
+    """The log likelihood by period, which is zero in the presample and -inf after a failure.
+
+    weights : one for each period to get the gradient of the weighted sum, or empty.
+    Returns the periods' terms, the gradient (zero after a failure), the status and the number of
+    periods filtered. All arrays must be C-contiguous, and of the sizes that `program` expects.
+    """
+    periods, p = data.shape
+    out, gradient = np.zeros(periods), np.zeros(len(theta))
+    counted = np.zeros(len(weights))
+    for t in range(presample, len(weights)):
+        counted[t] = weights[t]
+    code = _linked_likelihood(
+        program.ctypes.data,
+        len(program),
+        theta.ctypes.data,
+        len(theta),
+        data.ctypes.data,
+        periods,
+        p,
+        counted.ctypes.data if len(counted) else 0,
+        out.ctypes.data,
+        gradient.ctypes.data,
+    )
+    keep_alive((program, theta, data, counted))
+    done, status = divmod(code, _STATUSES)
+    for t in range(periods):
+        if status or not out[t] > -math.inf:
+            out[t] = -math.inf
+        elif t < presample:
+            out[t] = 0.0
+    return out, gradient, status, done
+
+
+@entry_point
+def _evaluate_each(
+    program: Program, thetas: Floats, data: Floats, presample: int, out: Floats
+) -> None:
+    for b in range(len(thetas)):
+        out[b] = evaluate(program, thetas[b], data, presample, np.empty(0))[0].sum()
+
+
+def evaluate_many(
+    program: Program, thetas: Floats, data: Floats, presample: int, threads: int | None = None
+) -> Floats:
+    """The log likelihood at each row of `thetas`."""
+    link_likelihood()
+    out = np.empty(len(thetas))
+    in_chunks(
+        lambda chunk: _evaluate_each(program, thetas[chunk], data, presample, out[chunk]),
+        len(thetas),
+        threads,
+    )
+    return out
+
+
+class Solved(NamedTuple):
+    """The solver's results, each with one row for each parameter vector."""
+
+    status: NDArray[np.int64]
+    policy: Floats  # [P, R], (n, k + e)
+    outputs: Floats  # the values of the chosen nodes of the tape
+
+
+@entry_point
+def _solve_each(
+    program: Program,
+    thetas: Floats,
+    limit: float,
+    nodes: NDArray[np.int64],
+    status: NDArray[np.int64],
+    policy: Floats,
+    outputs: Floats,
+) -> None:
+    for b in range(len(thetas)):
+        arena = open_arena()
+        model = new_linearised(arena, program)
+        theta = matrix_at(thetas[b].ctypes.data, 1, thetas.shape[1], thetas.shape[1])
+        status[b] = linearise(arena, program, theta, limit, model).value
+        for i in range(len(nodes)):
+            outputs[b, i] = model.values[0, nodes[i]]
+        for i in range(policy.shape[1]):
+            for j in range(policy.shape[2]):
+                policy[b, i, j] = model.X[i, j]
+        close_arena(arena)
+
+
+def solve_many(program: Program, thetas: Floats, limit: float, nodes: ArrayLike) -> Solved:
+    """Solve the model at each row of `thetas`, with roots below `limit` as stable."""
+    nodes = np.array(nodes, dtype=np.int64)
+    _, n, e = part.py_func(program, Part.SIZES)[0]
+    k, count = len(part.py_func(program, Part.STATES)), len(thetas)
+    out = Solved(
+        np.empty(count, np.int64), np.empty((count, n, k + e)), np.empty((count, len(nodes)))
+    )
+
+    def solve(chunk: slice) -> None:
+        _solve_each(program, thetas[chunk], limit, nodes, *(array[chunk] for array in out))
+
+    if not _solve_each.signatures:
+        with announcing("the solver (about half a minute)"):
+            solve(slice(0))
+    in_chunks(solve, count)
+    return out

@@ -1,0 +1,60 @@
+"""How kernels are compiled and cached. Nothing is compiled before its first use."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import event
+
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that only other kernels call."""
+    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    template = dispatcher.get_call_template
+    # Numba would otherwise compile a copy for every integer constant that a caller passes.
+    dispatcher.get_call_template = lambda args, kws: template(
+        tuple(numba.types.unliteral(arg) for arg in args), kws
+    )
+    return dispatcher
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    return numba.njit(cache=True, nogil=True, **OPTIONS)(versioned(function))
+
+
+def versioned(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Tie a function's cache entry to every kernel, where Numba watches only its own file."""
+    function.__qualname__ += f"_{fingerprint()}"
+    return function
+
+
+@cache
+def fingerprint() -> str:
+    """A hash of the kernels' source."""
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
+class _Notice(event.Listener):
+    def __init__(self, what: str) -> None:
+        self.what, self.given = what, False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.given:
+            self.given = True
+            print(f"Compiling {self.what}. This is done once, for all models.", file=sys.stderr)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def announcing(what: str) -> Any:
+    """A context that says what is being compiled, unless it comes from the cache."""
+    return event.install_listener("numba:compile", _Notice(what))

@@ -1,0 +1,56 @@
+"""From parameters to a first-order solution: the steps that every entry point shares."""
+
+import math
+from typing import NamedTuple
+
+from pymc_dsge.kernels.arena import Arena, empty, zeros
+from pymc_dsge.kernels.compiling import kernel
+from pymc_dsge.kernels.dense import copy, dot
+from pymc_dsge.kernels.elimination import is_covariance
+from pymc_dsge.kernels.machine import Matrix
+from pymc_dsge.kernels.program import Part, Program, fill, indices, part
+from pymc_dsge.kernels.solver import solve_model
+from pymc_dsge.kernels.status import Status
+from pymc_dsge.kernels.steady_state import find_steady_state
+
+
+class Linearised(NamedTuple):
+    values: Matrix  # (1, length of the tape)
+    J: Matrix  # (n, n + k + e + f): [B, A, D, C]
+    X: Matrix  # (n, k + e + f): [P, R, N]
+    Q: Matrix  # (e, e): the covariance of the shocks
+    H: Matrix  # (p, p): the covariance of the measurement errors
+
+
+@kernel
+def new_linearised(arena: Arena, program: Program) -> Linearised:
+    sizes = part(program, Part.SIZES)
+    n, e, p = sizes[0, 1], sizes[0, 2], sizes[1, 1]
+    width = len(part(program, Part.STATES)) + e + len(part(program, Part.FORWARD))
+    return Linearised(
+        empty(arena, 1, len(part(program, Part.TAPE))),
+        zeros(arena, n, n + width),
+        zeros(arena, n, width),
+        zeros(arena, e, e),
+        zeros(arena, p, p),
+    )
+
+
+@kernel
+def linearise(
+    arena: Arena, program: Program, theta: Matrix, limit: float, model: Linearised
+) -> Status:
+    """Fill `model` at the parameters theta, (1, any), with roots below `limit` as stable."""
+    for i in range(theta.columns):
+        model.values[0, i] = theta[0, i]
+    if not find_steady_state(arena, program, model.values):
+        return Status.NO_STEADY_STATE
+    fill(model.J, part(program, Part.JACOBIAN), model.values)
+    if not dot(model.J, model.J) < math.inf:
+        return Status.NO_DERIVATIVE
+    fill(model.Q, part(program, Part.SHOCK_COVARIANCE), model.values)
+    fill(model.H, part(program, Part.ERROR_COVARIANCE), model.values)
+    if not (is_covariance(copy(arena, model.Q)) and is_covariance(copy(arena, model.H))):
+        return Status.BAD_COVARIANCE
+    states, forward = indices(program, Part.STATES), indices(program, Part.FORWARD)
+    return solve_model(arena, model.J, states, forward, limit, model.X)

@@ -1,0 +1,19 @@
+"""A description in, a `DSGEModel` out: its solution and its likelihood."""
+
+from typing import TYPE_CHECKING, Any
+
+from pymc_dsge.model.model import DSGEModel, load_model
+from pymc_dsge.model.prior import Prior
+
+if TYPE_CHECKING:
+    from pymc_dsge.model.solution import Solution
+
+__all__ = ["DSGEModel", "Prior", "Solution", "load_model"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "Solution":  # it brings in xarray, which a likelihood does not need
+        from pymc_dsge.model.solution import Solution
+
+        return Solution
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

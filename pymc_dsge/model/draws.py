@@ -1,0 +1,47 @@
+"""Find a model's parameters in what a sampler returned."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymc_dsge.errors import ArgumentError
+
+# `dsge_likelihood` stores, in `constant_data` under its own name and this suffix, the parameters
+# that are not in the draws under their own names: a number as it is, an expression as NaN.
+SETTINGS_SUFFIX = "_settings"
+
+
+def parameters_in(result: Any, known: Collection[str]) -> Mapping[str, Any]:
+    """The posterior draws, or else the prior draws, of the `known` parameters."""
+    groups = {name: result[name] for name in ("posterior", "prior") if name in result}
+    draws = next(iter(groups.values()), result)
+    if not hasattr(draws, "data_vars"):
+        raise ArgumentError("The result has neither posterior nor prior draws.")
+    found = {name: draws[name] for name in draws.data_vars if name in known}
+    settings = _settings(result["constant_data"]) if "constant_data" in result else {}
+    for name, values in settings.items():
+        if name in known and name not in found:
+            if np.isnan(values).any() or len(set(values)) > 1:
+                raise ArgumentError(
+                    f"The draws do not hold the value that the likelihood used for {name}. Record "
+                    f"it with pm.Deterministic('{name}', ...), or pass solve() a mapping from "
+                    "parameter names to draws."
+                )
+            found[name] = values[0]
+    if not found:
+        raise ArgumentError(
+            f"None of the draws ({', '.join(map(str, draws.data_vars))}) is a parameter of this "
+            "model. Pass solve() a mapping from parameter names to draws."
+        )
+    return found
+
+
+def _settings(constants: xr.Dataset) -> dict[str, list[float]]:
+    settings: dict[str, list[float]] = {}
+    for key, array in constants.data_vars.items():
+        if str(key).endswith(SETTINGS_SUFFIX) and array.dims == (f"{key}_parameter",):
+            for name, value in array.to_series().items():
+                settings.setdefault(str(name), []).append(value)
+    return settings

@@ -1,0 +1,175 @@
+"""`DSGEModel`, and loading one."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from pymc_dsge.bundled import model_files
+from pymc_dsge.errors import ArgumentError, DSGEError, ModFileError, did_you_mean
+from pymc_dsge.kernels.calls import solve_many
+from pymc_dsge.kernels.program import Floats, Part
+from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.status import Status
+from pymc_dsge.model.failures import why_unsolved
+from pymc_dsge.model.inputs import calibration
+from pymc_dsge.model.likelihood import prepare
+from pymc_dsge.model.parameters import ParameterSpace
+from pymc_dsge.model.prior import Prior, read_prior
+from pymc_dsge.model.translation import Translation, translate
+from pymc_dsge.modfile import Description, read_mod
+
+if TYPE_CHECKING:
+    from pymc_dsge.model.solution import Solution
+
+
+def load_model(
+    name_or_path: str | os.PathLike[str], defines: Mapping[str, Any] | None = None
+) -> DSGEModel:
+    """Read a bundled model by its name, or any Dynare `.mod` file by its path.
+
+    `defines` is for macro variables. Macros are not supported, so it must be empty.
+    """
+    if defines:
+        raise ArgumentError("defines sets macro variables, and macros are not supported.")
+    path, bundled = Path(name_or_path), model_files()
+    if isinstance(name_or_path, str) and name_or_path in bundled:
+        path = bundled[name_or_path]
+    elif not (path.suffix or os.path.isfile(path) or len(path.parts) > 1):  # noqa: PTH113
+        raise ModFileError(
+            f"there is no such file or bundled model.{did_you_mean(path, bundled)} Give the path "
+            f"of a .mod file, or one of {', '.join(bundled)}.",
+            str(name_or_path),
+        )
+    return DSGEModel._build(read_mod(path))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DSGEModel:
+    """A DSGE model with its calibration and priors. Get one from `load_model`.
+
+    Wherever a method takes `params`, it is a mapping that overrides some of `parameters`.
+    """
+
+    _description: Description
+    _priors: dict[str, Prior]
+    _start: dict[str, float]
+    _space: ParameterSpace
+    _from_initval: Translation
+
+    @classmethod
+    def _build(cls, description: Description) -> DSGEModel:
+        priors = {row.name: read_prior(row) for row in description.estimated}
+        start = {
+            row.name: priors[row.name].mean if row.initial is None else row.initial
+            for row in description.estimated
+        }
+        inputs = calibration(description, start)
+        translation = translate(description, inputs)
+        space = ParameterSpace(description, inputs, translation)
+        return cls(description, priors, start, space, translation)
+
+    def __repr__(self) -> str:
+        kinds = ("variables", "shocks", "observables", "estimated")
+        counts = ", ".join(f"{len(getattr(self, kind))} {kind}" for kind in kinds)
+        return f"<DSGEModel {self.name}: {counts}>"
+
+    @property
+    def name(self) -> str:
+        """The file's name without its extension."""
+        return Path(self._description.file).stem
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._description.variables
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return self._description.shocks
+
+    @property
+    def observables(self) -> tuple[str, ...]:
+        return self._description.observables
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        return tuple(self._priors)
+
+    @property
+    def parameters(self) -> Mapping[str, float]:
+        """The file's values, with `stderr_<name>` and `corr_<a>_<b>`."""
+        absent = {f"stderr_{name}" for name in self.observables}
+        values = self._space.values.items()
+        return MappingProxyType({k: v for k, v in values if v != 0 or k not in absent})
+
+    @property
+    def priors(self) -> Mapping[str, Prior]:
+        return MappingProxyType(self._priors)
+
+    @property
+    def long_names(self) -> Mapping[str, str]:
+        return MappingProxyType(self._description.long_names)
+
+    def solve(self, params: Any = None) -> Solution:
+        """The unique stable first-order solution, or an error that says why there is none.
+
+        `params` may also be what `pm.sample` or `pm.sample_prior_predictive` returns, or hold
+        DataArrays: the solution then has their dimensions.
+        """
+        from pymc_dsge.model.solution import solve  # xarray is slow to import
+
+        return solve(self, params)
+
+    def loglik(
+        self,
+        params: Mapping[str, float] | None = None,
+        data: Any = None,
+        *,
+        presample: int | None = None,
+        init: str | None = None,
+    ) -> float:
+        """The log likelihood; -inf without a steady state or a unique stationary solution.
+
+        `data` has a column for each observable, with NaN where one is missing. The first
+        `presample` rows are filtered but not counted. The only `init` is "stationary".
+        """
+        given = self._space.named(params)
+        theta = self._space.vector(given)
+        likelihood, y = prepare(self, data, presample, init)
+        terms, _, status, _ = likelihood.evaluate(theta, y)
+        if status == Status.SINGULAR_FORECAST:
+            # An extreme draw is merely improbable. Too few shocks is a fault in the model.
+            switched_off = any(k.startswith("stderr_") and v == 0 for k, v in given.items())
+            if switched_off or likelihood.is_singular(self._space.vector({}, given), y):
+                raise likelihood.failure(theta, y, self._space.describe(given)) or AssertionError
+        return float(terms.sum())
+
+    def log_prior(self, params: Mapping[str, float] | None = None) -> float:
+        """The log prior density as Dynare reports it: not renormalised for bounds."""
+        theta = self._space.vector(self._space.named(params), also_given=self._space.names)
+        position = self._space.position
+        return math.fsum(p.log_density(theta[position[name]]) for name, p in self._priors.items())
+
+    @cached_property
+    def _translation(self) -> Translation:
+        """As in Dynare, the search for a steady state starts from the one at the calibration."""
+        first, description = self._from_initval, self._description
+        if description.linear or not len(first.part(Part.GUESS)):
+            return first
+        theta = self._space.vector({}, also_given=self._space.names)
+        found = solve_many(first.program, theta[None], UNIT_ROOTS_ALLOWED, first.steady_rows)
+        if found.status[0] == Status.NO_STEADY_STATE:
+            return first
+        guess = dict(zip(self.variables, found.outputs[0].tolist(), strict=True))
+        return translate(
+            replace(description, initval=description.initval | guess), self._space.values
+        )
+
+    def _why_unsolved(self, theta: Floats, point: str) -> DSGEError:
+        return why_unsolved(self._description, self._translation, theta, point)

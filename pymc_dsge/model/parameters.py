@@ -1,0 +1,89 @@
+"""Turn a user's mapping of parameters into the vector that the kernels take."""
+
+import math
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.arguments import positions
+from pymc_dsge.model.translation import Translation
+from pymc_dsge.modfile import Description, Name
+
+
+class ParameterSpace:
+    """The inputs of one model in the kernels' order, with the file's values."""
+
+    def __init__(
+        self, description: Description, inputs: Mapping[str, float], translation: Translation
+    ) -> None:
+        self._description, self._derived = description, translation.derived
+        self.values = {**inputs, **translation.derived}
+        self.names = tuple(inputs)
+        self.position = {name: i for i, name in enumerate(inputs)}
+        self._vector = np.array([*self.values.values()], dtype=float)
+        self._unset = [k for k in inputs if math.isnan(inputs[k]) and k in translation.needed]
+
+    def named(self, params: Any) -> dict[str, Any]:
+        """`params` as a dict whose every name can be set."""
+        if params is not None and not hasattr(params, "keys"):
+            raise ArgumentError(
+                f"params must map parameter names to values, not be a {type(params).__name__}."
+            )
+        given = {} if params is None else dict(params)
+        if not given.keys() <= self.position.keys():
+            if given.keys() & set(self._description.observables) and hasattr(params, "columns"):
+                raise ArgumentError("The data stand where params belong. Pass them as data=.")
+            positions(given, self.names, "parameter")
+        for name in given.keys() & self._derived.keys():
+            value = given.pop(name)
+            if not (isinstance(value, float | int) and value == self._derived[name]):
+                raise ArgumentError(
+                    f"{name} cannot be set: steady_state_model computes it from other parameters. "
+                    "Set those instead."
+                )
+        return given
+
+    def vector(self, numbers: Mapping[str, Any], also_given: Collection[str] = ()) -> Floats:
+        """The file's values with `numbers`, from `named`, in their places."""
+        for name in self._unset:
+            if name not in numbers and name not in also_given:
+                raise self._no_value(name)
+        theta = self._vector.copy()
+        for name, value in numbers.items():
+            try:
+                theta[self.position[name]] = _number(value)
+            except (TypeError, ValueError):
+                raise ArgumentError(f"{name} must be one real number, not {value!r}.") from None
+        return theta
+
+    def describe(self, given: Mapping[str, Any]) -> str:
+        """A parameter point, in words that can follow "at"."""
+        changed = [k for k, value in given.items() if float(value) != self.values[k]]
+        if len(changed) > 4:
+            return "the given parameters"
+        shown = ", ".join(f"{name} = {float(given[name]):g}" for name in changed)
+        return shown or "the file's calibration"
+
+    def _no_value(self, name: str) -> Exception:
+        d = self._description
+        uses = [(line.value, line.place) for line in (*d.locals, *(d.steady_state_model or ()))]
+        uses += [(equation.residual, equation.place) for equation in d.equations]
+        uses += [(trend.value, trend.place) for trend in d.trends]
+        place = next(
+            place
+            for terms, place in uses
+            if any(isinstance(term, Name) and term.name == name for term in terms)
+        )
+        return place.error(
+            f"the parameter {name} is used but has no value. Assign it before the model block, "
+            "after any parameter that it is computed from, or pass it in params."
+        )
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, str | bytes) or np.iscomplexobj(value):
+        raise TypeError
+    return float(value)

@@ -1,0 +1,82 @@
+"""A solved model as plain arrays, with one row for each parameter vector."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymc_dsge.kernels.calls import solve_many
+from pymc_dsge.kernels.program import Floats, Part, Program
+from pymc_dsge.kernels.status import Status
+from pymc_dsge.model.translation import Translation
+
+
+@dataclass(frozen=True, eq=False)
+class StateSpace:
+    """x(t) = steady + P s(t-1) + R e(t), where s = (x - steady)[states] and var(e) = Q.
+
+    The observables are x[observed] + trend t, plus errors of covariance H. x includes the
+    auxiliary variables, but `steady` does not. Rows whose status is not OK hold NaN.
+    """
+
+    status: NDArray[np.int64]
+    states: NDArray[np.int64]
+    observed: NDArray[np.int64]
+    inputs: Floats
+    steady: Floats
+    P: Floats
+    R: Floats
+    Q: Floats
+    H: Floats
+    trend: Floats
+
+    def propagate(self, start: Floats, shocks: Floats, rows: NDArray[np.int64]) -> Floats:
+        """Paths of x[rows] - steady, as (vector, period, row, path).
+
+        start : (vector, k, path), the states before the first period.
+        shocks : (vector, period, e, path).
+        """
+        T, pushes = self.P[:, self.states], self.R[:, None, self.states] @ shocks
+        before = np.empty_like(pushes)
+        for t in range(shocks.shape[1]):
+            before[:, t] = start
+            start = T @ start + pushes[:, t]
+        paths = self.P[:, None, rows] @ before
+        paths += self.R[:, None, rows] @ shocks
+        return paths
+
+
+def solve_all(translation: Translation, thetas: Floats, limit: float) -> StateSpace:
+    """Solve at each row of `thetas`, with roots of modulus below `limit` as stable."""
+    sparse = [
+        translation.part(p) for p in (Part.SHOCK_COVARIANCE, Part.ERROR_COVARIANCE, Part.MEAN)
+    ]
+    groups = [translation.input_rows, translation.steady_rows, *(part[:, 2] for part in sparse)]
+    nodes = np.concatenate(groups)
+    status, policy, outputs = solve_many(translation.program, thetas, limit, nodes)
+    inputs, steady, *values = np.split(outputs, np.cumsum([len(g) for g in groups[:-1]]), axis=1)
+    status[(status == Status.OK) & ~np.isfinite(steady).all(axis=1)] = Status.NO_STEADY_STATE
+    policy[status != Status.OK] = outputs[status != Status.OK] = np.nan
+    states, observed = (translation.part(p)[:, 0] for p in (Part.STATES, Part.OBSERVED))
+    k, p = len(states), len(observed)
+    e = policy.shape[2] - k
+    Q, H, mean = map(dense, sparse, values, [(e, e), (p, p), (p, 2)])
+    P, R = policy[:, :, :k], policy[:, :, k:]
+    return StateSpace(status, states, observed, inputs, steady, P, R, Q, H, mean[:, :, 1])
+
+
+def dense(entries: Program, values: Floats, shape: tuple[int, int]) -> Floats:
+    matrix = np.zeros((*values.shape[:-1], *shape))
+    matrix[..., entries[:, 0], entries[:, 1]] = values
+    return matrix
+
+
+def lower_factor(covariance: Floats) -> Floats:
+    """Cholesky factors of stacked covariance matrices, with a zero column for each zero pivot."""
+    rest, factor = covariance.copy(), np.zeros_like(covariance)
+    for j in range(covariance.shape[-1]):
+        pivot = rest[..., j, j]
+        root = np.sqrt(np.where(pivot > 1e-13 * covariance[..., j, j], pivot, np.inf))
+        factor[..., j:, j] = column = rest[..., j:, j] / root[..., None]
+        rest[..., j:, j:] -= column[..., :, None] * column[..., None, :]
+    return factor

@@ -1,0 +1,193 @@
+"""Translate a model's description into the program that the kernels run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pymc_dsge.errors import ModFileError
+from pymc_dsge.kernels.program import Part, Program, assemble
+from pymc_dsge.model.first_order import FirstOrder, Slopes, to_first_order
+from pymc_dsge.model.graph import Graph, Node
+from pymc_dsge.model.inputs import covariance
+from pymc_dsge.modfile import Description, Name
+
+# With auxiliary variables. The solver's matrices are dense, so its time grows as the cube.
+MAX_VARIABLES = 2000
+
+Entries = list[tuple[int, int, Node]]
+
+
+@dataclass(frozen=True, eq=False)
+class Translation:
+    """A program, and where on its tape to find what Python reports.
+
+    derived : the parameters that `steady_state_model` sets without reading, with their values at
+        the calibration.
+    needed : the inputs that some result depends on.
+    """
+
+    program: Program
+    variables: tuple[str, ...]
+    steady_rows: tuple[int, ...]
+    input_rows: tuple[int, ...]
+    derived: dict[str, float]
+    needed: frozenset[str]
+
+    def part(self, name: Part) -> Program:
+        return self.program[self.program[name, 0] : self.program[name, 1]]
+
+
+def translate(description: Description, inputs: Mapping[str, float]) -> Translation:
+    """`inputs` are the entries of the parameter vector, in order, at their calibrated values."""
+    graph = Graph()
+    given = {name: graph.symbol(name) for name in inputs}
+    guess = {
+        name: graph.number(description.initval.get(name, 0.0))
+        for name in (*description.variables, *description.shocks)
+    }
+    scope = given | guess
+    for line in description.steady_state_model or ():
+        scope[line.name] = graph.read(line.value, lambda term: scope[term.name])
+    equations = _Equations(graph, description, scope)
+    steady = [scope[name] for name in description.variables]
+    residuals, unknowns = equations.at(steady, equations.residuals), []
+    if description.steady_state_model is None and set(residuals) != {graph.zero}:
+        steady = unknowns = [graph.symbol(name, "unknown") for name in description.variables]
+        residuals = equations.at(unknowns, equations.residuals)
+
+    system = equations.first_order()
+    slopes = equations.at(steady, [node for _, _, node in system.jacobian])
+    parts = {
+        Part.GUESS: _column([guess[name] for name in description.variables] if unknowns else []),
+        Part.RESIDUALS: _column(residuals if unknowns or description.check_steady_state else []),
+        Part.STATIC_JACOBIAN: _jacobian(graph, residuals, unknowns),
+        Part.JACOBIAN: [(i, j, s) for (i, j, _), s in zip(system.jacobian, slopes, strict=True)],
+        Part.SHOCK_COVARIANCE: covariance(graph, description, description.shocks),
+        Part.ERROR_COVARIANCE: covariance(graph, description, description.observables),
+        Part.MEAN: _mean(graph, description, scope, steady),
+    }
+    used = set(graph.ancestors([*steady, *(e[2] for part in parts.values() for e in part)]))
+    final = [scope[name] for name in inputs]
+    program, row = _program(
+        graph, description, system, parts, [*given.values()], unknowns, steady + final
+    )
+    at_calibration = graph.substitute(final, {given[k]: graph.number(v) for k, v in inputs.items()})
+    return Translation(
+        program,
+        system.variables,
+        steady_rows=tuple(row[node] for node in steady),
+        input_rows=tuple(row[node] for node in final),
+        derived={
+            name: graph.numbers[at_calibration[scope[name]]]
+            for name in inputs
+            if scope[name] != given[name] and given[name] not in used
+        },
+        needed=frozenset(name for name in inputs if given[name] in used),
+    )
+
+
+class _Equations:
+    """The model block in the graph, with a symbol for each variable and shock at each date."""
+
+    def __init__(self, graph: Graph, description: Description, scope: Mapping[str, Node]) -> None:
+        self._graph, self._description, self._scope = graph, description, scope
+        self._moving = {*description.variables, *description.shocks}
+        self._dated: dict[Node, tuple[str, int]] = {}
+        self._steady: dict[Node, str] = {}
+        self._locals: dict[tuple[str, bool], Node] = {}
+        for line in description.locals:
+            self._locals[line.name, False] = graph.read(line.value, self._look_up)
+            self._locals[line.name, True] = graph.read(
+                line.value, lambda term: self._look_up(Name(term.name, steady=True))
+            )
+        self.residuals = [graph.read(eq.residual, self._look_up) for eq in description.equations]
+
+    def _look_up(self, term: Name) -> Node:
+        if term.name not in self._moving:
+            local = self._locals.get((term.name, term.steady))
+            return self._scope[term.name] if local is None else local
+        node = self._graph.symbol(term.name, "steady" if term.steady else term.shift)
+        if term.steady:
+            self._steady[node] = term.name
+        else:
+            self._dated[node] = term.name, term.shift
+        return node
+
+    def at(self, steady: Sequence[Node], nodes: Sequence[Node]) -> list[Node]:
+        """The nodes with every variable, at every date, at these steady-state values."""
+        value = {**self._scope, **dict(zip(self._description.variables, steady, strict=True))}
+        names = self._steady | {node: name for node, (name, _) in self._dated.items()}
+        new = self._graph.substitute(nodes, {node: value[name] for node, name in names.items()})
+        return [new[node] for node in nodes]
+
+    def first_order(self) -> FirstOrder:
+        graph, description = self._graph, self._description
+        rows: list[Slopes] = []
+        for equation, residual in zip(description.equations, self.residuals, strict=True):
+            slopes = graph.gradient(residual, self._dated)
+            if description.linear and self._dated.keys() & graph.ancestors(slopes.values()):
+                raise equation.place.error(
+                    "this equation is not linear, but the block is model(linear). "
+                    "Correct the equation, or remove the option."
+                )
+            rows.append({self._dated[symbol]: slope for symbol, slope in slopes.items()})
+        system = to_first_order(graph, rows, description.variables, description.shocks)
+        if len(system.variables) > MAX_VARIABLES:
+            raise ModFileError(
+                f"the model has {len(system.variables)} variables, counting one for each lead or "
+                f"lag beyond the first. The limit is {MAX_VARIABLES}: substitute some out.",
+                description.file,
+            )
+        return system
+
+
+def _column(nodes: Sequence[Node]) -> Entries:
+    return [(i, 0, node) for i, node in enumerate(nodes)]
+
+
+def _jacobian(graph: Graph, residuals: Sequence[Node], unknowns: Sequence[Node]) -> Entries:
+    column = {node: j for j, node in enumerate(unknowns)}
+    return [
+        (i, column[symbol], slope)
+        for i, residual in enumerate(residuals if unknowns else ())
+        for symbol, slope in graph.gradient(residual, column).items()
+    ]
+
+
+def _mean(
+    graph: Graph, description: Description, scope: Mapping[str, Node], steady: Sequence[Node]
+) -> Entries:
+    observables = description.observables
+    levels = _column([steady[description.variables.index(name)] for name in observables])
+    return levels + [
+        (observables.index(trend.name), 1, graph.read(trend.value, lambda term: scope[term.name]))
+        for trend in description.trends
+    ]
+
+
+def _program(
+    graph: Graph,
+    description: Description,
+    system: FirstOrder,
+    parts: Mapping[Part, Entries],
+    inputs: Sequence[Node],
+    unknowns: Sequence[Node],
+    reported: Sequence[Node],
+) -> tuple[Program, dict[Node, int]]:
+    """Lay out the tape: inputs, unknowns, what a Newton step needs, and then the rest."""
+    static_parts = (Part.GUESS, Part.RESIDUALS, Part.STATIC_JACOBIAN)
+    static = [*inputs, *unknowns]
+    static += graph.ancestors(node for name in static_parts for _, _, node in parts[name])
+    rest = graph.ancestors([*reported, *(node for part in parts.values() for _, _, node in part)])
+    tape, row = graph.tape(static + rest)
+    observed = [description.variables.index(name) for name in description.observables]
+    return assemble({
+        **{name: [(i, j, row[node]) for i, j, node in part] for name, part in parts.items()},
+        Part.TAPE: tape,
+        Part.SIZES: [
+            (len(inputs), len(system.variables), len(description.shocks)),
+            (len(set(static)), len(observed), 0),
+        ],
+        Part.STATES: [(i, 0, 0) for i in system.states],
+        Part.FORWARD: [(i, 0, 0) for i in system.forward],
+        Part.OBSERVED: [(i, 0, 0) for i in observed],
+    }), row  # fmt: skip

@@ -1,0 +1,24 @@
+// Three equations and two shocks. It is determinate when phi > 1.
+var gap infl rate demand cost;
+varexo e_demand e_cost;
+parameters beta kappa phi rho;
+beta = 0.99;
+kappa = 0.2;
+phi = 1.5;
+rho = 0.7;
+model(linear);
+  gap = gap(+1) - (rate - infl(+1)) + demand;
+  infl = beta*infl(+1) + kappa*gap + cost;
+  rate = phi*infl;
+  demand = rho*demand(-1) + e_demand;
+  cost = 0.5*cost(-1) + e_cost;
+end;
+shocks;
+  var e_demand; stderr 0.5;
+  var e_cost; stderr 0.2;
+end;
+estimated_params;
+  phi, normal_pdf, 1.2, 0.45;
+  rho, beta_pdf, 0.6, 0.15;
+end;
+varobs gap infl;
