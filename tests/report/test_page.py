@@ -1,0 +1,48 @@
+import base64
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib import pyplot
+
+from pymc_dsge.report.page import render_page
+from pymc_dsge.report.summary import summarize
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+        self.links += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def render(model, run):
+    return Page(render_page(model, run, summarize(model, run), "<i>mine</i>.csv"))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_page_is_self_contained_and_users_text_stays_text(model, make_run):
+    page = render(model, make_run())
+    assert not page.tags & {"script", "b", "i", "link"}
+    for text in ("Converged", "a&b", "<i>mine</i>.csv", "=1+1 <b>[red]persistence"):
+        assert text in page.text
+    prefix = "data:image/svg+xml;base64,"
+    assert [link[: len(prefix)] for link in page.links] == [prefix] * 3
+    images = [ElementTree.fromstring(base64.b64decode(link[len(prefix) :])) for link in page.links]
+    words = " ".join(" ".join(images[2].itertext()).split())
+    assert "<script>alert(1)</script> $x^{$ & 产出" in words
+    assert not pyplot.get_fignums()
+
+
+def test_a_run_interrupted_at_its_first_draw_has_a_page(model, make_run):
+    page = render(model, make_run(chains=1, draws=1, interrupted=1))
+    assert "NOT converged" in page.text
+    assert "1 chain of 1 draw" in page.text
+    assert len(page.links) == 3
