@@ -76,8 +76,8 @@ def evaluate(
     """
     periods, p = data.shape
     out, gradient = np.zeros(periods), np.zeros(len(theta))
-    counted = np.zeros(len(weights))
-    for t in range(presample, len(weights)):
+    counted = np.zeros(periods if len(weights) else 0)
+    for t in range(presample, min(len(weights), periods)):
         counted[t] = weights[t]
     code = _linked_likelihood(
         program.ctypes.data,

@@ -39,7 +39,7 @@ class Likelihood:
 
     @cached_property
     def key(self) -> str:
-        return f"{hashlib.sha256(self.program.tobytes()).hexdigest()}-{self.presample}"
+        return f"{hashlib.sha256(self.program.tobytes()).hexdigest()}_{self.presample}"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Likelihood) and self.key == other.key

@@ -78,6 +78,25 @@ class Prior:
         """The probability that the whole law gives to [lower, upper]."""
         return float(self._law.cdf(self.upper) - self._law.cdf(self.lower))
 
+    def coefficients(self) -> tuple[float, ...]:
+        """This prior's row in the table of `kernels.prior.log_prior`."""
+        (a, b), (location, scale) = self.arguments[:2], self.arguments[-2:]
+        left, right, rate, power = {
+            "normal": (0, 0, 0.5, 2),
+            "uniform": (0, 0, 0, 1),
+            "beta": (a - 1, b - 1, 0, 1),
+            "gamma": (a - 1, 0, 1, 1),
+            "inv_gamma1": (-2 * a - 1, 0, 1, -2),
+            "inv_gamma2": (-a - 1, 0, 1, -1),
+            "weibull": (a - 1, 0, 1, a),
+        }[self.shape]
+        u = (self.mean - location) / scale
+        kernel = (
+            (left and left * math.log(u)) + (right and right * math.log1p(-u)) - rate * u**power
+        )
+        constant = float(self._law.logpdf(self.mean)) - kernel
+        return self.lower, self.upper, location, scale, constant, left, right, rate, power
+
     def log_density(self, x: ArrayLike) -> Floats:
         """As Dynare has it: that of the whole law inside the support, not renormalised."""
         x = np.asarray(x, dtype=float)

@@ -1,0 +1,84 @@
+"""A PyMC model's log density as a function of one unconstrained vector."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pymc as pm
+
+from pymc_dsge.bayes.distribution import DSGERV
+from pymc_dsge.errors import DSGEError, SolutionError
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.likelihood import Likelihood
+
+Point = dict[str, Any]
+
+
+class Density(ABC):
+    """The vector z holds the chosen continuous variables in PyMC's transformed coordinates.
+
+    Without `jacobian`, the density is that of the variables in their own units, merely evaluated
+    through z. It is -inf wherever it, or its gradient, is not a finite number.
+    """
+
+    point: Point  # PyMC's initial point
+
+    def __init__(self, context: pm.Model, variables: Sequence[Any], jacobian: bool) -> None:
+        self.variables, self.jacobian = list(variables), jacobian
+        self.names = [context.values_to_rvs[v].name for v in variables]
+        self.observations = [
+            (rv.owner.op.likelihood, context.rvs_to_values[rv].eval(mode="FAST_COMPILE"))
+            for rv in dsge_variables(context)
+        ]
+
+    @abstractmethod
+    def value(self, z: Floats) -> float: ...
+
+    @abstractmethod
+    def value_and_gradient(self, z: Floats) -> tuple[float, Floats]: ...
+
+    @abstractmethod
+    def hold(self, point: Point) -> None:
+        """Fix the variables that are not in z at their values in `point`."""
+
+    @abstractmethod
+    def in_own_units(self, z: Floats) -> tuple[list[Floats], float]:
+        """Each variable's value, and the log determinant of their derivative by z."""
+
+    @abstractmethod
+    def thetas(self, z: Floats) -> list[Floats]:
+        """The parameter vector of each of `observations`."""
+
+    @abstractmethod
+    def from_own_units(self, values: Mapping[str, float]) -> Floats:
+        """The initial point with those of `values` that name a variable and lie in its support."""
+
+    @abstractmethod
+    def prior_draws(self, count: int, rng: np.random.Generator) -> Floats:
+        """(count, len(z)); a jittered initial point where there is no prior to draw from."""
+
+    def flatten(self, point: Point) -> Floats:
+        return np.concatenate([np.ravel(point[v.name]) for v in self.variables]).astype(float)
+
+    def unflatten(self, z: Floats) -> Point:
+        point, start = {}, 0
+        for variable in self.variables:
+            old = self.point[variable.name]
+            point[variable.name] = z[start : start + old.size].reshape(old.shape)
+            start += old.size
+        return point
+
+    def likelihoods(self, z: Floats) -> Iterator[tuple[Likelihood, Floats, Floats]]:
+        for (likelihood, y), theta in zip(self.observations, self.thetas(z), strict=True):
+            yield likelihood, np.ascontiguousarray(theta), np.ascontiguousarray(y)
+
+    def why_zero(self, z: Floats, point: str) -> DSGEError:
+        for likelihood, theta, y in self.likelihoods(z):
+            if failure := likelihood.failure(theta, y, point):
+                return failure
+        return SolutionError(f"The log density is not finite at {point}. See pm.Model.debug().")
+
+
+def dsge_variables(context: pm.Model) -> list[Any]:
+    return [rv for rv in context.observed_RVs if isinstance(rv.owner.op, DSGERV)]

@@ -1,0 +1,158 @@
+"""The observables of a DSGE model as a PyMC distribution."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numba
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pymc.distributions.distribution import _support_point
+from pymc.logprob.abstract import _logprob
+from pytensor.graph.basic import Variable
+from pytensor.link.numba.dispatch.random import numba_core_rv_funcify
+from pytensor.tensor.blockwise import Blockwise
+from pytensor.tensor.random.op import RandomVariable
+
+from pymc_dsge.bayes.op import LogLikelihood
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.draws import SETTINGS_SUFFIX
+from pymc_dsge.model.likelihood import Likelihood, prepare
+
+
+class DSGERV(RandomVariable):
+    """theta -> `periods` rows of observables."""
+
+    __props__ = (*RandomVariable.__props__, "likelihood", "periods")
+    name = "dsge"
+    signature = "(n)->(t,p)"
+    dtype = "float64"
+    _print_name = ("DSGE", "\\operatorname{DSGE}")
+
+    def __init__(self, likelihood: Likelihood, periods: int, **props: Any) -> None:
+        self.likelihood, self.periods = likelihood, periods
+        super().__init__(**props)
+
+    @property
+    def core_shape(self) -> tuple[int, int]:
+        return self.periods, len(self.likelihood.model.observables)
+
+    def _supp_shape_from_params(self, *_: Any, **__: Any) -> tuple[int, int]:
+        return self.core_shape
+
+    def rng_fn(self, rng: np.random.Generator, theta: Floats, size: Any) -> Floats:
+        batch = theta.shape[:-1] if size is None else tuple(size)
+        thetas = np.broadcast_to(theta, (*batch, theta.shape[-1])).reshape(-1, theta.shape[-1])
+        samples = [self.likelihood.draw(row, self.periods, rng) for row in thetas]
+        return np.reshape(samples, (*batch, *self.core_shape))
+
+
+@_logprob.register(DSGERV)
+def _log_density(
+    op: DSGERV, values: Sequence[Any], rng: Any, size: Any, theta: Any, **_: Any
+) -> Any:
+    """One term a period, so that ArviZ sees a pointwise log likelihood."""
+    terms, (y,) = LogLikelihood(op.likelihood), values
+    return terms(theta, y) if (theta.ndim, y.ndim) == (1, 2) else Blockwise(terms)(theta, y)
+
+
+@_support_point.register(DSGERV)
+def _centre(op: DSGERV, rv: Any, *_: Any) -> Any:
+    return pt.zeros(rv.shape)
+
+
+@numba_core_rv_funcify.register(DSGERV)
+def _draw_in_numba(op: DSGERV, node: Any) -> tuple[Any, None]:
+    def draw(theta: Floats, seed: int) -> Floats:
+        return op.likelihood.draw(theta, op.periods, np.random.default_rng(seed))
+
+    # Predictive draws are few, so they run in NumPy; the log density never does.
+    @numba.njit
+    def draw_from_seed(rng: np.random.Generator, theta: Floats) -> Floats:
+        seed = rng.integers(0, 2**62)
+        with numba.objmode(sample="float64[:, :]"):
+            sample = draw(theta, seed)
+        return sample
+
+    return draw_from_seed, None
+
+
+def dsge_likelihood(
+    name: str,
+    model: DSGEModel,
+    params: Mapping[str, Any] | None,
+    data: Any = None,
+    *,
+    presample: int | None = None,
+    init: str | None = None,
+) -> Any:
+    """Add `data` to the enclosing `pm.Model` as observations of a DSGE model.
+
+    Each value in `params` is a number or a PyTensor scalar; the other parameters keep the file's
+    values. `data`, `presample` and `init` are as in `DSGEModel.loglik`. The variable has the
+    dimensions `<name>_time` and `<name>_observable`, and its log density has one term a period.
+    """
+    context = pm.modelcontext(None)
+    likelihood, y = prepare(model, data, presample, init)
+    given = model._space.named(params)
+    symbols = {k: _scalar(k, value) for k, value in given.items() if isinstance(value, Variable)}
+    numbers = {k: value for k, value in given.items() if k not in symbols}
+    fixed = model._space.vector(numbers, also_given=symbols)
+    _refuse_singular(likelihood, y, fixed, symbols)
+    theta = pt.stack([symbols.get(k, x) for k, x in zip(model._space.names, fixed, strict=True)])
+
+    dims = f"{context.name_for(name)}_time", f"{context.name_for(name)}_observable"
+    context.add_coords({dims[0]: _dates(data, len(y)), dims[1]: model.observables})
+    rng = pytensor.shared(np.random.default_rng())
+    observed = DSGERV(likelihood, len(y)).make_node(rng, None, theta).default_output()
+    # As a constant, the data keep their NaN: PyMC would turn those of an array into parameters.
+    context.register_rv(observed, name, observed=pt.constant(y), dims=dims)
+    settings = {k: float(value) for k, value in numbers.items()}
+    settings |= {k: np.nan for k in symbols if context.named_vars.get(k) is not given[k]}
+    if settings:
+        dim = f"{context.name_for(name)}{SETTINGS_SUFFIX}_parameter"
+        context.add_coord(dim, list(settings))
+        _record(f"{name}{SETTINGS_SUFFIX}", np.array([*settings.values()]), dim)
+    return observed
+
+
+def _record(name: str, values: Floats, dim: str) -> None:
+    """`pm.Data`, which refuses NaN unless it is set afterwards."""
+    pm.Data(name, np.zeros(len(values)), dims=dim).set_value(values)
+
+
+def _scalar(name: str, value: Any) -> Any:
+    value = pt.as_tensor_variable(value)
+    if value.ndim:
+        raise ArgumentError(f"{name} must be a scalar, but has {value.ndim} dimensions. Index it.")
+    return pt.cast(value, "float64")
+
+
+def _refuse_singular(
+    likelihood: Likelihood, y: Floats, fixed: Floats, symbols: Mapping[str, Any]
+) -> None:
+    """Fail now if too few shocks would give every draw a density of zero."""
+    model = likelihood.model
+    start, calibrated = fixed.copy(), fixed.copy()
+    for name in symbols:
+        i = model._space.position[name]
+        if name.startswith("stderr_") and fixed[i] == 0:
+            calibrated[i] = np.nanstd(y) or 1.0
+        start[i] = model._start.get(name, calibrated[i])
+    singular = [theta for theta in (start, calibrated) if likelihood.is_singular(theta, y)]
+    if singular and all(likelihood.evaluate(theta, y)[2] for theta in (start, calibrated)):
+        raise likelihood.failure(singular[0], y, "the starting point")
+
+
+def _dates(data: Any, periods: int) -> Any:
+    """A coordinate that NetCDF can store: each period's first day, or else row numbers from 1."""
+    index = getattr(data, "index", None)
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None)
+    return np.arange(1, periods + 1)

@@ -1,0 +1,108 @@
+"""The log density of a PyMC model that holds only a file's priors and DSGE likelihoods.
+
+It equals the one that PyMC would compile, but runs on the cached kernels. That saves PyTensor's
+twenty seconds for each new model.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pymc as pm
+from pytensor.graph.basic import Constant
+from pytensor.tensor.basic import MakeVector
+
+from pymc_dsge.bayes.density import Density, Point, dsge_variables
+from pymc_dsge.bayes.graph_density import GraphDensity
+from pymc_dsge.bayes.prior_variables import log_cut, prior_of
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.prior import log_prior
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.likelihood import NO_GRADIENT
+
+
+def density_of(
+    context: pm.Model, variables: Sequence[Any] | None = None, jacobian: bool = True
+) -> Density:
+    """The density of some of a model's continuous variables, by default all."""
+    variables = context.continuous_value_vars if variables is None else variables
+    if not variables:
+        raise ArgumentError(
+            "The PyMC model has no continuous free variable. Add priors, for example with "
+            "pymc_dsge.priors(model)."
+        )
+    plain = _is_plain(context) and len(variables) == len(context.free_RVs)
+    return (PlainDensity if plain else GraphDensity)(context, variables, jacobian)
+
+
+def _is_plain(context: pm.Model) -> bool:
+    thetas = [rv.owner.inputs[-1] for rv in dsge_variables(context)]
+    return (
+        not context.potentials
+        and len(thetas) == len(context.observed_RVs)
+        and all(prior_of(context, rv) for rv in context.free_RVs)
+        and all(theta.owner and isinstance(theta.owner.op, MakeVector) for theta in thetas)
+        and all(
+            isinstance(entry, Constant) or entry in context.free_RVs
+            for theta in thetas
+            for entry in theta.owner.inputs
+        )
+    )
+
+
+class PlainDensity(Density):
+    def __init__(self, context: pm.Model, variables: Sequence[Any], jacobian: bool) -> None:
+        super().__init__(context, variables, jacobian)
+        free = [context.values_to_rvs[v] for v in variables]
+        self._priors = [rv.tag.dsge_prior[0] for rv in free]
+        self._table = np.array([prior.coefficients() for prior in self._priors])
+        self._renormalisation = -sum(map(log_cut, free))
+        self._terms = []
+        for rv, (likelihood, y) in zip(dsge_variables(context), self.observations, strict=True):
+            entries = rv.owner.inputs[-1].owner.inputs
+            fixed = np.array([x.data if isinstance(x, Constant) else 0.0 for x in entries], float)
+            selection = np.array([[x is variable for variable in free] for x in entries], float)
+            self._terms.append((likelihood, np.array(y, order="C"), fixed, selection))
+        centres = [p.mean if p.lower < p.mean < p.upper else p.quantile(0.5) for p in self._priors]
+        self._centre = self._to_z(np.array(centres))
+        self.point = {v.name: np.array(z) for v, z in zip(variables, self._centre, strict=True)}
+
+    def _to_z(self, x: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.log(x - self._table[:, 0]) - np.log(self._table[:, 1] - x)
+
+    def value(self, z: Floats) -> float:
+        total, _, x, _ = log_prior(self._table, z, self.jacobian)
+        for likelihood, y, fixed, selection in self._terms:
+            total += likelihood.evaluate(fixed + selection @ x, y, NO_GRADIENT)[0].sum()
+        return total + self._renormalisation if math.isfinite(total) else -math.inf
+
+    def value_and_gradient(self, z: Floats) -> tuple[float, Floats]:
+        total, gradient, x, slope = log_prior(self._table, z, self.jacobian)
+        for likelihood, y, fixed, selection in self._terms:
+            terms, by_theta, _, _ = likelihood.evaluate(fixed + selection @ x, y, np.ones(len(y)))
+            total += terms.sum()
+            gradient += by_theta @ selection * slope
+        if math.isfinite(total + gradient.sum()):
+            return total + self._renormalisation, gradient
+        return -math.inf, np.zeros(len(z))
+
+    def hold(self, point: Point) -> None:
+        """There is no other variable."""
+
+    def in_own_units(self, z: Floats) -> tuple[list[Floats], float]:
+        _, _, x, slope = log_prior(self._table, z, False)
+        return list(x), float(np.log(slope).sum())
+
+    def thetas(self, z: Floats) -> list[Floats]:
+        x = log_prior(self._table, z, False)[2]
+        return [fixed + selection @ x for _, _, fixed, selection in self._terms]
+
+    def from_own_units(self, values: Mapping[str, float]) -> Floats:
+        z = self._to_z(np.array([values.get(name, math.nan) for name in self.names]))
+        return np.where(np.isfinite(z), z, self._centre)
+
+    def prior_draws(self, count: int, rng: np.random.Generator) -> Floats:
+        z = self._to_z(np.column_stack([prior.draw(count, rng) for prior in self._priors]))
+        return np.where(np.isfinite(z), z, self._centre)

@@ -1,0 +1,40 @@
+"""The log density of Dynare's priors in the coordinates that samplers use."""
+
+import math
+
+import numpy as np
+
+from pymc_dsge.kernels.compiling import entry_point
+from pymc_dsge.kernels.program import Floats
+
+
+@entry_point
+def log_prior(table: Floats, z: Floats, jacobian: bool) -> tuple[float, Floats, Floats, Floats]:
+    """At x = lower + (upper - lower) / (1 + exp(-z)): the log density of x, or of z with `jacobian`.
+
+    table : a row (lower, upper, location, scale, constant, left, right, rate, power) for each prior.
+    With u = (x - location) / scale, every shape has the log density
+
+        constant + left log(u) + right log(1 - u) - rate u^power.
+
+    Returns it, its gradient by z, x, and the derivatives of x by z.
+    """
+    total, gradient, x, slope = 0.0, np.empty(len(z)), np.empty(len(z)), np.empty(len(z))
+    for i in range(len(z)):
+        lower, upper, location, scale, constant, left, right, rate, power = table[i]
+        below, above = 1 / (1 + math.exp(-z[i])), 1 / (1 + math.exp(z[i]))
+        x[i], slope[i] = below * upper + above * lower, (upper - lower) * below * above
+        u, by_u = (x[i] - location) / scale, 0.0
+        total += constant
+        if left:
+            total, by_u = total + left * math.log(u), by_u + left / u
+        if right:
+            total, by_u = total + right * math.log1p(-u), by_u - right / (1 - u)
+        if rate:
+            term = rate * u ** (power - 1)
+            total, by_u = total - term * u, by_u - power * term
+        gradient[i] = by_u * slope[i] / scale
+        if jacobian:
+            total += math.log(slope[i])
+            gradient[i] += above - below
+    return total, gradient, x, slope
