@@ -3,6 +3,7 @@
 ArviZ takes seconds to import, so each function imports it only if it needs it.
 """
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -87,6 +88,8 @@ def _arviz() -> Iterator[tuple[Any, bool]]:
     # 0.x would spend several seconds compiling helpers that save it milliseconds.
     compiles, az.Numba.numba_flag = az.Numba.numba_flag, False
     try:
-        yield az, True
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", message=".* alias_mapping")  # Matplotlib, to 0.x
+            yield az, True
     finally:
         az.Numba.numba_flag = compiles

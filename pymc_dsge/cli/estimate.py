@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from pymc_dsge.cli import inputs, terminal
 from pymc_dsge.errors import DSGEError
 from pymc_dsge.model import DSGEModel, load_model
@@ -41,6 +43,8 @@ def run(options: Namespace) -> int:
         presample=options.presample,
         random_seed=options.seed,
     )
+    if isinstance(data.index, pd.RangeIndex):  # the file's rows, which --sample may start later
+        idata.posterior.attrs["sample"] = f"rows {data.index[0] + 1}-{data.index[-1] + 1}"
     try:
         with _postponing_ctrl_c():
             if not options.overwrite:

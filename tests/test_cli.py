@@ -1,0 +1,262 @@
+import os
+import pty
+import re
+import select
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import arviz as az
+import numpy as np
+import pandas as pd
+import pytest
+
+import pymc_dsge
+from pymc_dsge.cli import main
+from pymc_dsge.report.folder import write_posterior
+
+MODEL = """var y;
+varexo e;
+parameters rho;
+rho = 0.5;
+model(linear);
+y = rho * y(-1) + e;
+end;
+shocks; var e; stderr 1; end;
+estimated_params;
+rho, beta_pdf, 0.5, 0.2;
+stderr e, inv_gamma_pdf, 1, 2;
+end;
+varobs y;
+"""
+ESTIMATE = ["estimate", "ar.mod", "--data", "data.csv"]
+QUICK = [*ESTIMATE, "--draws", "20", "--tune", "20", "--cores", "1", "--seed", "1"]
+FILES = ["posterior.nc", "report.html", "summary.csv"]
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(pymc_dsge.__file__).parents[1])}
+
+
+@pytest.fixture(autouse=True)
+def _workspace(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("ar.mod").write_text(MODEL)
+    y = np.random.default_rng(0).normal(size=200)
+    for t in range(1, len(y)):
+        y[t] += 0.7 * y[t - 1]
+    pd.DataFrame({"y": y}, pd.period_range("1960Q1", periods=len(y), freq="Q")).to_csv("data.csv")
+
+
+@pytest.fixture(scope="module")
+def short_run(tmp_path_factory):
+    path = tmp_path_factory.mktemp("short") / "ar.mod"
+    path.write_text(MODEL)
+    data = {"y": np.random.default_rng(0).normal(size=30)}
+    model = pymc_dsge.load_model(path)
+    return pymc_dsge.estimate(model, data, draws=20, tune=20, cores=1, random_seed=1)
+
+
+@pytest.fixture
+def no_sampling(short_run, monkeypatch):
+    monkeypatch.setattr("pymc_dsge.bayes.estimate", lambda *_, **__: short_run)
+
+
+def names(folder):
+    return sorted(path.name for path in Path(folder).iterdir())
+
+
+def assert_one_paragraph(capsys, pattern):
+    out, err = capsys.readouterr()
+    assert out == ""
+    error = err[err.index("error: ") :]  # after the notice of a first compilation, if any
+    assert "\n\n" not in error and "Traceback" not in err and "unexpected " not in error[:20]
+    assert re.search(pattern, error, re.DOTALL), error
+
+
+@pytest.mark.parametrize("sampler", ["nuts", "metropolis"])
+def test_a_whole_run(sampler, capsys):
+    options = ["--sampler", sampler, "--sample", "1961:", "--presample", "2", "--seed", "1"]
+    assert main([*ESTIMATE, *options, "--draws", "800", "--tune", "200", "--cores", "1"]) == 0
+    out = capsys.readouterr().out
+    assert "Converged: " in out
+    assert "1961Q1-2009Q4, with a presample of 2" in out
+    assert names("results/ar") == FILES
+    idata = az.from_netcdf("results/ar/posterior.nc")
+    assert idata.posterior.attrs["model_text"] == MODEL
+    assert idata.posterior.attrs["sampler"] == sampler
+    assert idata.observed_data["obs"].dims == ("obs_time", "obs_observable")
+    mean = pd.read_csv("results/ar/summary.csv", index_col="parameter").loc["rho", "mean"]
+    assert mean == pytest.approx(float(idata.posterior["rho"].mean()))
+    assert mean == pytest.approx(0.7, abs=0.1)  # two posterior standard deviations
+    assert re.search(rf"^rho +beta +0.5 +0.2 +{mean:.3f} ", out, re.MULTILINE)
+
+
+@pytest.mark.usefixtures("no_sampling")
+def test_results_are_never_overwritten_unasked(capsys):
+    Path("results/ar").mkdir(parents=True)
+    Path("results/ar/summary.csv").write_text("mine")
+    assert main([*QUICK, "--out", "results/ar"]) == 1
+    assert_one_paragraph(capsys, "holds results already.*--overwrite")
+    assert main(QUICK) == 0
+    assert "NOT converged" in capsys.readouterr().out
+    assert names("results/ar-2") == FILES
+    assert Path("results/ar/summary.csv").read_text() == "mine"
+    assert main([*QUICK, "--out", "results/ar", "--overwrite"]) == 0
+    assert names("results/ar") == FILES
+
+
+@pytest.mark.usefixtures("no_sampling")
+def test_an_undated_sample_is_recorded_by_the_rows_of_the_file(capsys):
+    pd.read_csv("data.csv")[["y"]].to_csv("data.csv", index=False)
+    assert main([*QUICK, "--sample", "21:50"]) == 0
+    assert "rows 21-50" in capsys.readouterr().out
+
+
+def test_results_that_appear_during_sampling_are_kept(short_run, monkeypatch):
+    def sample_while_another_run_finishes(*_, **__):
+        Path("out").mkdir()
+        Path("out/posterior.nc").write_text("theirs")
+        return short_run
+
+    monkeypatch.setattr("pymc_dsge.bayes.estimate", sample_while_another_run_finishes)
+    assert main([*QUICK, "--out", "out"]) == 0
+    assert Path("out/posterior.nc").read_text() == "theirs"
+    assert names("out-2") == FILES
+
+
+@pytest.mark.usefixtures("no_sampling")
+def test_a_failing_plot_loses_no_draws(capsys, monkeypatch):
+    monkeypatch.setattr("pymc_dsge.report.page.trace_figure", lambda *_: 1 / 0)
+    assert main(QUICK) == 1
+    assert "The draws are kept in" in capsys.readouterr().err
+    assert names("results/ar") == ["posterior.nc", "summary.csv"]
+
+
+@pytest.mark.usefixtures("no_sampling")
+def test_a_calibration_that_the_priors_mend_is_one_line_of_warning(capsys):
+    Path("ar.mod").write_text(MODEL.replace("rho = 0.5", "rho = 1.5"))
+    assert main(QUICK) == 0
+    assert re.search(r"^warning: The calibration .*\nEstimating", capsys.readouterr().err, re.M)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("y(-1) + e;", "y(-1) + * e;", r"ar\.mod, line 6"),
+        ("rho, beta", "rhoo, beta", r"ar\.mod, line 10.*'rhoo'.*Did you mean 'rho'"),
+        ("rho * y(-1)", "(2 + rho) * y(+1)", "(?i)indetermina"),
+        ("varobs y;", "", "varobs"),
+    ],
+)
+def test_a_mistake_in_the_model(old, new, message, capsys):
+    Path("ar.mod").write_text(MODEL.replace(old, new))
+    assert main(QUICK) == 1
+    assert_one_paragraph(capsys, message)
+    assert not Path("results").exists()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Y\n1\n2\n", "no column for the observable 'y'. Did you mean 'Y'"),
+        ("y\n1\noops\n", r"data\.csv, line 3, column 'y': 'oops' is not a number"),
+        ("y,r\na,1\nb,2\n", "Column 'y'.*'a' is text"),
+        ("y\n1\ninf\n", r"data\.csv, line 3, column 'y': 'inf' is infinite"),
+    ],
+)
+def test_a_mistake_in_the_data(content, message, capsys):
+    Path("data.csv").write_text(content)
+    assert main(QUICK) == 1
+    assert_one_paragraph(capsys, message)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["estimate", "absent.mod", "--data", "us"], 1, r"absent\.mod"),
+        (["estimate", "dai_nkk", "--data", "us"], 1, "Did you mean 'dai_nk'"),
+        (["estimate", "ar.mod"], 1, "--data takes"),
+        ([*ESTIMATE, "--data", "absent\x1b.csv"], 1, r"no data file absent\\x1b\.csv"),
+        ([*ESTIMATE, "--data", "usa"], 1, "or an example: us"),
+        ([*ESTIMATE, "--sample", ":2020Q1"], 1, "1960Q1 to 2009Q4"),
+        ([*ESTIMATE, "--presample", "200"], 1, "leaves none"),
+        ([*ESTIMATE, "--out", "data.csv/out"], 1, "cannot be written"),
+        ([*ESTIMATE, "--sample", "1970Q1"], 2, "FROM:TO"),
+        ([*ESTIMATE, "--draws", "0"], 2, "1 or more"),
+        ([*ESTIMATE, "--sampler", "gibbs"], 2, "nuts"),
+        ([], 2, "--help"),
+    ],
+)
+def test_a_mistake_in_the_options(arguments, status, message, capsys):
+    assert main(arguments) == status
+    assert_one_paragraph(capsys, message)
+
+
+def test_help_and_mistakes_do_not_wait_for_heavy_imports():
+    script = """if True:
+        import sys
+        from pymc_dsge.cli import main
+        assert main(["estimate", "--help"]) == main(["--version"]) == 0
+        assert not {"numpy", "pandas"} & set(sys.modules)
+        assert main(["estimate", "dai_nk", "--data", "us", "--out", "data.csv"]) == 1
+        assert not {"pymc", "pytensor", "arviz", "matplotlib"} & set(sys.modules)
+    """
+    subprocess.run([sys.executable, "-c", script], env=ENVIRONMENT, check=True)
+
+
+def test_ctrl_c_before_any_draw_writes_nothing(capsys, monkeypatch):
+    monkeypatch.setattr(
+        "pymc_dsge.bayes.estimate", lambda *_, **__: signal.default_int_handler(2, None)
+    )
+    assert main(QUICK) == 130
+    assert "Nothing was written" in capsys.readouterr().err
+    assert not Path("results").exists()
+
+
+@pytest.mark.usefixtures("no_sampling")
+def test_ctrl_c_does_not_break_off_the_writing_of_the_draws(capsys, monkeypatch):
+    def write_under_ctrl_c(folder, idata):
+        signal.raise_signal(signal.SIGINT)
+        write_posterior(folder, idata)
+
+    monkeypatch.setattr("pymc_dsge.report.folder.write_posterior", write_under_ctrl_c)
+    assert main(QUICK) == 130
+    assert "The draws are kept" in capsys.readouterr().err
+    assert names("results/ar") == ["posterior.nc"]
+
+
+def test_ctrl_c_while_sampling_keeps_the_draws_so_far():
+    options = ["--draws", "50000", "--tune", "20", "--chains", "2", "--cores", "2", "--seed", "1"]
+    screen, terminal = pty.openpty()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "pymc_dsge", *ESTIMATE, *options],
+        env=ENVIRONMENT | {"TERM": "xterm", "NO_COLOR": "1"},
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        text=True,
+        start_new_session=True,
+        # A shell's background job would hand down an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    shown, pressed, deadline = b"", False, time.monotonic() + 300
+    try:
+        while process.poll() is None:
+            assert time.monotonic() < deadline, shown[-1000:]
+            if select.select([screen], [], [], 0.1)[0]:
+                shown += os.read(screen, 65536)
+            if not pressed and re.search(rb"Sampling[^\r\n]* [2-9]%", shown):
+                os.killpg(process.pid, signal.SIGINT)
+                pressed = True
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+        out, _ = process.communicate()
+        os.close(screen)
+        os.close(terminal)
+    assert process.returncode == 130, shown[-1000:]
+    assert b"Traceback" not in shown
+    assert "Sampling was interrupted" in out
+    assert names("results/ar") == FILES
+    posterior = az.from_netcdf("results/ar/posterior.nc").posterior
+    assert posterior.attrs["interrupted"] == 1
+    assert 0 < posterior.sizes["draw"] < 50000
