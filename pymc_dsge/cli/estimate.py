@@ -1,5 +1,6 @@
 """`pymc-dsge estimate`: check the inputs, sample, and write the results."""
 
+import gc
 import signal
 import threading
 from argparse import Namespace
@@ -46,11 +47,12 @@ def run(options: Namespace) -> int:
     if isinstance(data.index, pd.RangeIndex):  # the file's rows, which --sample may start later
         idata.posterior.attrs["sample"] = f"rows {data.index[0] + 1}-{data.index[-1] + 1}"
     try:
-        with _postponing_ctrl_c():
-            if not options.overwrite:
-                folder = results.next_free(folder)  # another run may have finished there meanwhile
-            results.write_posterior(folder, idata)
-        _report_or_explain(model, idata, folder, options.data)
+        with _pausing_garbage_collection():
+            with _postponing_ctrl_c():
+                if not options.overwrite:
+                    folder = results.next_free(folder)  # another run may have ended there meanwhile
+                results.write_posterior(folder, idata)
+            _report_or_explain(model, idata, folder, options.data)
     except KeyboardInterrupt:
         terminal.tell(f"\nInterrupted. The draws are kept in {folder / results.POSTERIOR}.")
         return terminal.INTERRUPTED
@@ -96,3 +98,15 @@ def _postponing_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
     if pressed:
         raise KeyboardInterrupt
+
+
+@contextmanager
+def _pausing_garbage_collection() -> Iterator[None]:
+    """Figures make so many objects that the collector would spend a second walking PyMC's."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
