@@ -9,9 +9,11 @@ class DSGEError(Exception):
 
 
 class ModFileError(DSGEError):
-    """A `.mod` file cannot be read. Carries the `file`, the `line` number and that line's `text`."""
+    """A `.mod` file cannot be read. Carries the `file`, the `line` number and its `text`."""
 
-    def __init__(self, problem: str, file: str = "", line: int | None = None, text: str = ""):
+    def __init__(
+        self, problem: str, file: str = "", line: int | None = None, text: str = ""
+    ) -> None:
         super().__init__(problem, file, line, text)
         self.problem, self.file, self.line, self.text = problem, file, line, text
 

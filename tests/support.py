@@ -1,11 +1,12 @@
 """Models, draws and independent calculations that several test modules use."""
 
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
+from scipy import linalg, special
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import pymc_dsge as dsge
@@ -103,4 +104,42 @@ def statsmodels_filter(model, theta, y):
     kalman["selection"], kalman["state_cov"] = system.R[0, kept], system.Q[0]
     kalman["obs_cov"] = system.H[0]
     kalman.initialize_stationary()
+    # Its default filter loses up to 1e-2 where the forecast covariance is nearly singular.
+    kalman.filter_univariate = True
     return kalman
+
+
+@dataclass
+class Truth:
+    mean: dict
+    sd: dict
+    log_evidence: float
+    grid: dict
+    weights: np.ndarray
+
+
+def quadrature(model, data, ranges, points=200):
+    """The posterior of the estimated parameters, by the midpoint rule over `ranges`."""
+    axes = [a + (b - a) * (np.arange(points) + 0.5) / points for a, b in ranges.values()]
+    grid = {name: x.ravel() for name, x in zip(ranges, np.meshgrid(*axes), strict=True)}
+    thetas = np.tile(vector(model), (points ** len(axes), 1))
+    for name, x in grid.items():
+        thetas[:, model._space.position[name]] = x
+    log_density = Likelihood(model, 0).evaluate_many(thetas, np.array(data, order="C"))
+    log_density += sum(model.priors[name].log_density(x) for name, x in grid.items())
+    weights = special.softmax(log_density)
+    mean = {name: weights @ x for name, x in grid.items()}
+    sd = {name: np.sqrt(weights @ (x - mean[name]) ** 2) for name, x in grid.items()}
+    cell = np.prod([x[1] - x[0] for x in axes])
+    return Truth(mean, sd, special.logsumexp(log_density) + np.log(cell), grid, weights)
+
+
+def assert_matches(idata, truth, least_ess=200):
+    """Means and standard deviations are within four Monte Carlo standard errors of the truth."""
+    import arviz as az
+
+    for name, mean in truth.mean.items():
+        draws = idata.posterior[name].values
+        assert az.ess(draws) > least_ess
+        assert abs(draws.mean() - mean) < 4 * az.mcse(draws, method="mean")
+        assert abs(draws.std() - truth.sd[name]) < 4 * az.mcse(draws, method="sd")

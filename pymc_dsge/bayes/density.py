@@ -75,8 +75,8 @@ class Density(ABC):
 
     def why_zero(self, z: Floats, point: str) -> DSGEError:
         for likelihood, theta, y in self.likelihoods(z):
-            if failure := likelihood.failure(theta, y, point):
-                return failure
+            if likelihood.evaluate(theta, y)[2]:
+                return likelihood.why_zero(theta, y, point)
         return SolutionError(f"The log density is not finite at {point}. See pm.Model.debug().")
 
 

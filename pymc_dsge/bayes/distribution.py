@@ -11,7 +11,7 @@ import pytensor
 import pytensor.tensor as pt
 from pymc.distributions.distribution import _support_point
 from pymc.logprob.abstract import _logprob
-from pytensor.graph.basic import Variable
+from pytensor.graph.basic import Constant, Variable
 from pytensor.link.numba.dispatch.random import numba_core_rv_funcify
 from pytensor.tensor.blockwise import Blockwise
 from pytensor.tensor.random.op import RandomVariable
@@ -55,9 +55,12 @@ class DSGERV(RandomVariable):
 def _log_density(
     op: DSGERV, values: Sequence[Any], rng: Any, size: Any, theta: Any, **_: Any
 ) -> Any:
-    """One term a period, so that ArviZ sees a pointwise log likelihood."""
-    terms, (y,) = LogLikelihood(op.likelihood), values
-    return terms(theta, y) if (theta.ndim, y.ndim) == (1, 2) else Blockwise(terms)(theta, y)
+    """One term for each period that counts. A term of zero in every draw would break az.loo."""
+    function, (y,), presample = LogLikelihood(op.likelihood), values, op.likelihood.presample
+    terms = function(theta, y) if (theta.ndim, y.ndim) == (1, 2) else Blockwise(function)(theta, y)
+    if isinstance(y, Constant) and y.ndim == 2 and (blank := np.isnan(y.data).all(axis=1)).any():
+        return terms[..., presample + np.flatnonzero(~blank[presample:])]
+    return terms[..., presample:] if presample else terms
 
 
 @_support_point.register(DSGERV)
@@ -67,7 +70,7 @@ def _centre(op: DSGERV, rv: Any, *_: Any) -> Any:
 
 @numba_core_rv_funcify.register(DSGERV)
 def _draw_in_numba(op: DSGERV, node: Any) -> tuple[Any, None]:
-    def draw(theta: Floats, seed: int) -> Floats:
+    def draw(theta: Floats, seed: Any) -> Floats:
         return op.likelihood.draw(theta, op.periods, np.random.default_rng(seed))
 
     # Predictive draws are few, so they run in NumPy; the log density never does.
@@ -143,9 +146,10 @@ def _refuse_singular(
         if name.startswith("stderr_") and fixed[i] == 0:
             calibrated[i] = np.nanstd(y) or 1.0
         start[i] = model._start.get(name, calibrated[i])
-    singular = [theta for theta in (start, calibrated) if likelihood.is_singular(theta, y)]
-    if singular and all(likelihood.evaluate(theta, y)[2] for theta in (start, calibrated)):
-        raise likelihood.failure(singular[0], y, "the starting point")
+    if all(likelihood.evaluate(theta, y)[2] for theta in (start, calibrated)):
+        for theta in (start, calibrated):
+            if likelihood.is_singular(theta, y):
+                raise likelihood.why_zero(theta, y, "the starting point")
 
 
 def _dates(data: Any, periods: int) -> Any:

@@ -17,7 +17,7 @@ from pymc_dsge.bayes.metropolis import BlockMetropolis
 from pymc_dsge.bayes.nuts import dense_nuts
 from pymc_dsge.bayes.prior_variables import priors
 from pymc_dsge.bayes.progress import progress
-from pymc_dsge.bayes.trace import Trace
+from pymc_dsge.bayes.trace import new_trace
 from pymc_dsge.errors import ArgumentError, ModFileError, did_you_mean
 from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
@@ -108,7 +108,7 @@ def _sample(
                 step=step,
                 random_seed=seed,
                 callback=watch,
-                trace=Trace(pm.modelcontext(None), step._density),
+                trace=new_trace(pm.modelcontext(None), step._density),
                 progressbar=False,
                 compute_convergence_checks=False,
                 blas_cores=cores,
@@ -147,7 +147,7 @@ def _quiet_pymc() -> Iterator[None]:
 
 
 def _provenance(model: DSGEModel, data: Any, periods: int, presample: int | None) -> dict[str, Any]:
-    index = getattr(data, "index", None)
+    index: Any = getattr(data, "index", None)
     if isinstance(index, pd.DatetimeIndex):
         index = index.to_period("D") if index.tz is None else None
     dated = isinstance(index, pd.PeriodIndex)

@@ -32,7 +32,7 @@ class BlockMetropolis(BlockedStep):
     """
 
     name = "block_metropolis"
-    stats_dtypes_shapes: ClassVar = {
+    stats_dtypes_shapes: ClassVar[dict[str, Any]] = {
         "acceptance_rate": (np.float64, []),
         "scaling": (np.float64, []),
         "lp": (np.float64, []),

@@ -28,7 +28,7 @@ class Peak:
     doubtful: tuple[int, ...]
 
     def scatter(self, density: Density, rng: np.random.Generator) -> Floats:
-        """A start for one chain: twice as far from the peak as a typical draw, where that solves."""
+        """A chain's start: twice as far from the peak as a typical draw, where that solves."""
         root = np.linalg.cholesky(self.covariance)
         for attempt in range(100):
             z = self.z + 2 * 0.9**attempt * root @ rng.standard_normal(len(self.z))

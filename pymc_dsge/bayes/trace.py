@@ -1,7 +1,5 @@
 """Record draws without PyTensor, which would compile the same transforms once for each chain."""
 
-from typing import Any
-
 import numpy as np
 import pymc as pm
 from pymc.backends.ndarray import NDArray
@@ -9,19 +7,19 @@ from pymc.backends.ndarray import NDArray
 from pymc_dsge.bayes.density import Density
 
 
-class Trace(NDArray):
+def new_trace(context: pm.Model, density: Density) -> NDArray:
     """For a model whose free variables are all scalars in `density`."""
+    return _Trace(
+        model=context,
+        vars=context.free_RVs,
+        fn=lambda *z: density.in_own_units(np.array(z))[0],
+        var_shapes=dict.fromkeys(density.names, ()),
+        var_dtypes=dict.fromkeys(density.names, np.float64),
+    )
 
-    def __init__(self, context: pm.Model, density: Density) -> None:
-        self._density = density
-        super().__init__(
-            model=context,
-            vars=context.free_RVs,
-            fn=lambda *z: density.in_own_units(np.array(z))[0],
-            var_shapes=dict.fromkeys(density.names, ()),
-            var_dtypes=dict.fromkeys(density.names, np.float64),
-        )
 
-    def __copy__(self) -> Any:
+class _Trace(NDArray):
+    def __copy__(self) -> NDArray:
         """PyMC copies the trace for each chain, and a shallow copy would share its draws."""
-        return Trace(self.model, self._density)
+        settings = ("model", "vars", "fn", "var_shapes", "var_dtypes")
+        return _Trace(**{name: getattr(self, name) for name in settings})

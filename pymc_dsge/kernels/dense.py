@@ -24,7 +24,7 @@ from pymc_dsge.kernels.machine import (
 )
 
 # The number of multiplications from which BLAS, which copies its operands into blocks, is faster.
-_BLAS_FROM = 64**3
+_BLAS_FROM = 150**3
 
 
 @kernel

@@ -2,13 +2,28 @@
 
 import math
 
+import numpy as np
+
 from pymc_dsge.kernels.arena import clear
 from pymc_dsge.kernels.compiling import kernel
 from pymc_dsge.kernels.dense import dot, rows
-from pymc_dsge.kernels.machine import WIDTH, Matrix, fma, load, splat, store, times, with_lane
+from pymc_dsge.kernels.lapack import DGETRF, DTRSM, LOWER, NO, RIGHT, UNIT, UPPER
+from pymc_dsge.kernels.machine import (
+    WIDTH,
+    Matrix,
+    call_fortran,
+    fma,
+    load,
+    splat,
+    store,
+    times,
+    with_lane,
+)
 
 # A pivot this much smaller than its column is rounding error.
 _SINGULAR = 1e-13
+# The size from which a blocked factorisation of a dense matrix is faster.
+_LAPACK_FROM = 80
 
 LOG_2PI = math.log(2 * math.pi)
 
@@ -30,6 +45,8 @@ def solve(A: Matrix, X: Matrix, work: Matrix) -> bool:
         _exchange(X, i, i, 0, 1 / length)
         for j in range(0, n, WIDTH):
             store(work, 0, j, fma(load(A, i, j), load(A, i, j), load(work, 0, j)))
+    if n >= _LAPACK_FROM and _is_dense(A):
+        return _solve_by_lapack(A, X, work)
     for q in range(n):
         best, largest = q, abs(A[q, q])
         for i in range(q + 1, n):
@@ -47,6 +64,39 @@ def solve(A: Matrix, X: Matrix, work: Matrix) -> bool:
                     store(A, i, j, fma(factor, load(A, q, j), load(A, i, j)))
                 for j in range(0, X.columns, WIDTH):
                     store(X, i, j, fma(factor, load(X, q, j), load(X, i, j)))
+    return True
+
+
+@kernel
+def _is_dense(A: Matrix) -> bool:
+    count = 0
+    for i in range(A.rows):
+        for j in range(A.columns):
+            count += A[i, j] != 0
+    return 10 * count > A.rows * A.columns
+
+
+@kernel
+def _solve_by_lapack(A: Matrix, X: Matrix, squared_lengths: Matrix) -> bool:
+    """Fortran sees A' = P L U, and so X' is multiplied from the right by U^-1, L^-1 and P'."""
+    n = A.rows
+    for j in range(n):
+        squared_lengths[0, j] = 1 / math.sqrt(squared_lengths[0, j])
+    scales = squared_lengths
+    for i in range(n):
+        for j in range(0, n, WIDTH):
+            store(A, i, j, times(load(scales, 0, j), load(A, i, j)))
+    swaps = np.empty(n, np.int32)
+    call_fortran(DGETRF, (n, n, A, A.stride, swaps, 0))
+    for q in range(n):
+        if not abs(A[q, q]) > _SINGULAR:
+            return False
+    call_fortran(DTRSM, (RIGHT, UPPER, NO, NO, X.columns, n, 1.0, A, A.stride, X, X.stride))
+    call_fortran(DTRSM, (RIGHT, LOWER, NO, UNIT, X.columns, n, 1.0, A, A.stride, X, X.stride))
+    for q in range(n - 1, -1, -1):
+        _exchange(X, q, swaps[q] - 1, 0, 1.0)
+    for i in range(n):
+        _exchange(X, i, i, 0, scales[0, i])
     return True
 
 

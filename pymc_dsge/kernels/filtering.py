@@ -1,4 +1,4 @@
-"""The Gaussian likelihood of a stationary state-space system, by the fastest filter that is safe."""
+"""The likelihood of a stationary state-space system, by the fastest filter that is safe."""
 
 import math
 
@@ -13,7 +13,7 @@ from pymc_dsge.kernels.machine import Matrix
 # Pivots of the forecast covariance, as shares of the terms they are computed from. Below the first
 # they are rounding error. Below the second they have lost too many digits for the Chandrasekhar
 # recursions, which never correct an error.
-SINGULAR_PIVOT, _DELICATE_PIVOT = 1e-12, 1e-7
+_SINGULAR_PIVOT, _DELICATE_PIVOT = 1e-12, 1e-6
 
 
 @kernel
@@ -50,7 +50,7 @@ def filter_stationary(
                 _lyapunov_backwards(arena, G, GP, P0_bar, G_bar, V_bar)
             return y.rows
     record = new_record(arena, k, p, slots)
-    done = kalman(arena, G, V, P0, y, _floor(arena, G, V, P0, SINGULAR_PIVOT), record, out)
+    done = kalman(arena, G, V, P0, y, _floor(arena, G, V, P0, _SINGULAR_PIVOT), record, out)
     if differentiate and done == y.rows:
         P0_bar = kalman_backwards(arena, G, y, record, weights, G_bar, V_bar, y_bar)
         _lyapunov_backwards(arena, G, GP, P0_bar, G_bar, V_bar)

@@ -3,9 +3,15 @@
 from llvmlite.binding import add_symbol
 from numba.extending import get_cython_function_address
 
-DGEMM, DGGES, DTGSEN = "pymc_dsge_dgemm", "pymc_dsge_dgges", "pymc_dsge_dtgsen"
-NO, TRANSPOSE, VECTORS = ord("N"), ord("T"), ord("V")
 
-add_symbol(DGEMM, get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
-add_symbol(DGGES, get_cython_function_address("scipy.linalg.cython_lapack", "dgges"))
-add_symbol(DTGSEN, get_cython_function_address("scipy.linalg.cython_lapack", "dtgsen"))
+def _link(library: str, routine: str) -> str:
+    symbol = f"pymc_dsge_{routine}"
+    add_symbol(symbol, get_cython_function_address(f"scipy.linalg.cython_{library}", routine))
+    return symbol
+
+
+DGEMM, DTRSM = _link("blas", "dgemm"), _link("blas", "dtrsm")
+DGETRF, DGGES, DTGSEN = (_link("lapack", routine) for routine in ("dgetrf", "dgges", "dtgsen"))
+
+# The routines' options, as character codes.
+NO, TRANSPOSE, VECTORS, RIGHT, UPPER, LOWER, UNIT = map(ord, "NTVRULU")

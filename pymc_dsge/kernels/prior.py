@@ -10,9 +10,9 @@ from pymc_dsge.kernels.program import Floats
 
 @entry_point
 def log_prior(table: Floats, z: Floats, jacobian: bool) -> tuple[float, Floats, Floats, Floats]:
-    """At x = lower + (upper - lower) / (1 + exp(-z)): the log density of x, or of z with `jacobian`.
+    """The log density of x = lower + (upper - lower) / (1 + exp(-z)), or of z with `jacobian`.
 
-    table : a row (lower, upper, location, scale, constant, left, right, rate, power) for each prior.
+    table : a row (lower, upper, location, scale, constant, left, right, rate, power) a prior.
     With u = (x - location) / scale, every shape has the log density
 
         constant + left log(u) + right log(1 - u) - rate u^power.

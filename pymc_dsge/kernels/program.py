@@ -31,6 +31,7 @@ class Part(IntEnum):
     STATES = 9  # this and the next two: (variable, 0, 0)
     FORWARD = 10
     OBSERVED = 11
+    STEADY_STATE = 12  # of the declared variables
 
 
 def assemble(parts: Mapping[Part, Sequence[tuple[int, int, int]]]) -> Program:

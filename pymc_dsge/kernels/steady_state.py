@@ -32,10 +32,16 @@ def find_steady_state(arena: Arena, program: Program, values: Matrix) -> bool:
     if len(guess):
         _search(arena, program, values)
     tape.run(code, static_length, len(code), values)
-    for r in range(len(residuals)):  # noqa: SIM110 (Numba has no generators)
-        if not abs(values[0, residuals[r, 2]]) <= TOLERANCE:
-            return False
-    return True
+    steady = part(program, Part.STEADY_STATE)
+    return _within(residuals, values, TOLERANCE) and _within(steady, values, 1e300)
+
+
+@kernel
+def _within(entries: Program, values: Matrix, bound: float) -> bool:
+    outside = 0
+    for r in range(len(entries)):
+        outside += not abs(values[0, entries[r, 2]]) <= bound
+    return outside == 0
 
 
 @kernel

@@ -23,15 +23,14 @@ def why_unsolved(
         translation.program, theta[None], UNIT_ROOTS_ALLOWED, nodes
     )
     opening = f"{description.file}: at {point},"
-    steady_is_finite = np.isfinite(values[list(translation.steady_rows)]).all()
-    if status == Status.NO_STEADY_STATE or not steady_is_finite:
+    if status == Status.NO_STEADY_STATE:
         return SteadyStateError(f"{opening} {_no_steady_state(description, translation, values)}")
     entries = translation.part(Part.JACOBIAN)
     if status == Status.NO_DERIVATIVE:
         worst = entries[np.argmax(np.nan_to_num(abs(values[entries[:, 2]]), nan=np.inf)), 0]
         return SolutionError(
             f"{opening} {_equation(description, worst)} has no finite derivative at the steady "
-            "state. Look for a division by zero, or a log or power of a number that is not positive."
+            "state. Look for a division by zero, or a log or power of zero or less."
         )
     if status in (Status.INDETERMINATE, Status.NO_STABLE_SOLUTION):
         return SolutionError(f"{opening} {_blanchard_kahn(translation, values, status)}")
@@ -46,9 +45,9 @@ _OTHER_REASONS = {
     Status.DEPENDENT_EQUATIONS: "the linearised equations do not determine every variable: one "
     "follows from the others, or a variable has dropped out. Look for a repeated equation (Walras' "
     "law) or a coefficient of zero.",
-    Status.RANK_FAILURE: "the model has the right number of explosive roots, but the forward-looking "
-    "variables cannot offset them (the Blanchard-Kahn rank condition fails). One part of the model "
-    "is explosive while another is indeterminate: check the timing of the shock processes and stocks.",
+    Status.RANK_FAILURE: "the model has the right number of explosive roots, but the "
+    "forward-looking variables cannot offset them (the Blanchard-Kahn rank condition fails). One "
+    "part is explosive and another indeterminate: check the timing of shock processes and stocks.",
     Status.BAD_COVARIANCE: "the standard deviations and correlations of the shocks or measurement "
     "errors do not form a covariance matrix. Reduce the correlations or covariances.",
 }
@@ -61,7 +60,7 @@ def _equation(description: Description, index: int) -> str:
 
 
 def _no_steady_state(description: Description, translation: Translation, values: Floats) -> str:
-    steady = values[list(translation.steady_rows)]
+    steady = values[translation.steady_rows]
     undefined = {
         v for v, x in zip(description.variables, steady, strict=True) if not np.isfinite(x)
     }
@@ -139,8 +138,8 @@ def why_singular(
     tied = [description.observables[i - k] for i in at[weight > 1e-4]]
     what = tied[0] if len(tied) == 1 else f"a combination of {', '.join(tied[:-1])} and {tied[-1]}"
     return SolutionError(
-        f"{description.file}: at {point}, the forecast covariance is singular in row {len(seen)} of "
-        f"the data: the model predicts {what} without error"
+        f"{description.file}: at {point}, the forecast covariance is singular in row {len(seen)} "
+        f"of the data: the model predicts {what} without error"
         f"{' from earlier rows' * (len(seen) > 1)}. Add a shock or a measurement error, or observe "
         "fewer series."
     )

@@ -65,14 +65,14 @@ class Likelihood:
     def is_singular(self, theta: Floats, y: Floats) -> bool:
         return self.evaluate(theta, y)[2] == Status.SINGULAR_FORECAST
 
-    def failure(self, theta: Floats, y: Floats, point: str) -> DSGEError | None:
-        """Why the likelihood is zero at theta, if it is. `point` says which vector that is."""
+    def why_zero(self, theta: Floats, y: Floats, point: str) -> DSGEError:
+        """The error for a vector at which the likelihood is zero. `point` says which it is."""
         _, _, status, done = self.evaluate(theta, y)
         model = self.model
         if status == Status.SINGULAR_FORECAST:
             seen = ~np.isnan(y[: done + 1])
             return why_singular(model._description, model._translation, theta, seen, point)
-        return None if status == Status.OK else model._why_unsolved(theta, point)
+        return model._why_unsolved(theta, point)
 
     def draw(self, theta: Floats, periods: int, rng: np.random.Generator) -> Floats:
         """Simulated observables, (periods, p), from a stationary start. NaN if there is none."""

@@ -147,7 +147,7 @@ class DSGEModel:
             # An extreme draw is merely improbable. Too few shocks is a fault in the model.
             switched_off = any(k.startswith("stderr_") and v == 0 for k, v in given.items())
             if switched_off or likelihood.is_singular(self._space.vector({}, given), y):
-                raise likelihood.failure(theta, y, self._space.describe(given)) or AssertionError
+                raise likelihood.why_zero(theta, y, self._space.describe(given))
         return float(terms.sum())
 
     def log_prior(self, params: Mapping[str, float] | None = None) -> float:

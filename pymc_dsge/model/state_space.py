@@ -51,11 +51,14 @@ def solve_all(translation: Translation, thetas: Floats, limit: float) -> StateSp
     sparse = [
         translation.part(p) for p in (Part.SHOCK_COVARIANCE, Part.ERROR_COVARIANCE, Part.MEAN)
     ]
-    groups = [translation.input_rows, translation.steady_rows, *(part[:, 2] for part in sparse)]
+    groups = [
+        np.array(translation.input_rows, int),
+        translation.steady_rows,
+        *(part[:, 2] for part in sparse),
+    ]
     nodes = np.concatenate(groups)
     status, policy, outputs = solve_many(translation.program, thetas, limit, nodes)
     inputs, steady, *values = np.split(outputs, np.cumsum([len(g) for g in groups[:-1]]), axis=1)
-    status[(status == Status.OK) & ~np.isfinite(steady).all(axis=1)] = Status.NO_STEADY_STATE
     policy[status != Status.OK] = outputs[status != Status.OK] = np.nan
     states, observed = (translation.part(p)[:, 0] for p in (Part.STATES, Part.OBSERVED))
     k, p = len(states), len(observed)

@@ -27,10 +27,13 @@ class Translation:
 
     program: Program
     variables: tuple[str, ...]
-    steady_rows: tuple[int, ...]
     input_rows: tuple[int, ...]
     derived: dict[str, float]
     needed: frozenset[str]
+
+    @property
+    def steady_rows(self) -> Program:
+        return self.part(Part.STEADY_STATE)[:, 2]
 
     def part(self, name: Part) -> Program:
         return self.program[self.program[name, 0] : self.program[name, 1]]
@@ -64,17 +67,15 @@ def translate(description: Description, inputs: Mapping[str, float]) -> Translat
         Part.SHOCK_COVARIANCE: covariance(graph, description, description.shocks),
         Part.ERROR_COVARIANCE: covariance(graph, description, description.observables),
         Part.MEAN: _mean(graph, description, scope, steady),
+        Part.STEADY_STATE: _column(steady),
     }
-    used = set(graph.ancestors([*steady, *(e[2] for part in parts.values() for e in part)]))
+    used = set(graph.ancestors(node for part in parts.values() for _, _, node in part))
     final = [scope[name] for name in inputs]
-    program, row = _program(
-        graph, description, system, parts, [*given.values()], unknowns, steady + final
-    )
+    program, row = _program(graph, description, system, parts, [*given.values()], unknowns, final)
     at_calibration = graph.substitute(final, {given[k]: graph.number(v) for k, v in inputs.items()})
     return Translation(
         program,
         system.variables,
-        steady_rows=tuple(row[node] for node in steady),
         input_rows=tuple(row[node] for node in final),
         derived={
             name: graph.numbers[at_calibration[scope[name]]]

@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+
+from pymc_dsge.model.likelihood import Likelihood
+from tests.support import (
+    BUNDLED,
+    load,
+    simulated_data,
+    solvable_vectors,
+    statsmodels_filter,
+    vector,
+)
+
+# The sixth-order central difference.
+OFFSETS, COEFFICIENTS = np.array([-3, -2, -1, 1, 2, 3]), np.array([-1, 9, -45, 45, -9, 1]) / 60
+
+
+def assert_gradient(model, theta, y, presample=0, names=None):
+    """Compare with the difference at the steadiest of several steps, in units of each parameter.
+
+    The whole gradient must agree to 1e-6 relative. So must each entry, give or take the noise of
+    the differences themselves, which is large where the forecast covariance is nearly singular.
+    """
+    likelihood, y = Likelihood(model, presample), np.array(y, order="C")
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, len(y))
+    _, gradient, status, _ = likelihood.evaluate(theta, y, weights)
+    assert status == 0
+    columns = [model._space.position[name] for name in names or model.estimated]
+    units = np.diag(np.maximum(abs(theta), 1e-3))[columns]
+
+    def difference(unit, h):
+        values = [weights @ likelihood.evaluate(theta + h * n * unit, y)[0] for n in OFFSETS]
+        return COEFFICIENTS @ values / h
+
+    steps = (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5)
+    differences = np.array([[difference(unit, h) for unit in units] for h in steps])
+    changes = np.nan_to_num(abs(np.diff(differences, axis=0)), nan=np.inf)
+    noise = np.maximum(changes[:-1], changes[1:])
+    expected = differences[noise.argmin(axis=0) + 1, range(len(units))]
+    error = abs(units @ gradient - expected)
+    assert np.linalg.norm(error) <= 1e-6 * np.linalg.norm(expected) + 1e-12
+    assert (error <= 1e-6 * abs(expected) + 3 * noise.min(axis=0) + 1e-12).all()
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")  # a step may cross into indeterminacy
+@pytest.mark.parametrize(("gaps", "presample"), [(0, 0), (0.15, 4)])
+@pytest.mark.parametrize("name", [*BUNDLED, "growth"])
+def test_gradient_at_prior_draws(name, gaps, presample):
+    model = load(name)
+    for seed, theta in enumerate(solvable_vectors(model, 3)):
+        assert_gradient(model, theta, simulated_data(model, 40, theta, seed, gaps), presample)
+
+
+def test_gradient_with_a_series_left_out():
+    model = load("growth")
+    y = simulated_data(model, 30).assign(obs_c=np.nan)
+    assert_gradient(model, vector(model), y, presample=2)
+
+
+FUNCTIONS = [
+    "exp(#)", "log(#)", "log10(#)", "sqrt(#)", "cbrt(#)", "abs(-#)", "sign(#)*#", "sin(#)",
+    "cos(#)", "tan(#)", "asin(#)", "acos(#)", "atan(#)", "erf(#)", "normcdf(#)",
+    "normcdf(0.1, #, 2*#)", "normpdf(#, 0.1, #)", "min(#, 2*#)", "min(2*#, #)", "max(#, 2*#)",
+    "max(2*#, #)", "#^#", "2^#", "#^a", "1/#", "(# > 0)*# + (# <= 0) + (# != 1)*#",
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_every_function_and_its_two_derivatives(function, from_text):
+    model = from_text(f"""
+        var x y; varexo e; parameters a; a = 0.4;
+        model; x = a + 0.5*(x(-1) - a) + e; y = {function.replace("#", "x")}; end;
+        initval; x = 0.5; end;
+        shocks; var e; stderr 0.1; var y; stderr 0.05; end; varobs y;
+    """)
+    level = from_text(f"""
+        var y; varexo e; parameters a b; a = 0.4; b = 0.4;
+        model; y = {function.replace("#", "b")} + e; end;
+    """)
+    above, below = (level.solve({"b": 0.4 + h}).steady_state.item() for h in (1e-5, -1e-5))
+    impact = model.solve().irf(1, "unit", variables="y").item()
+    assert impact == pytest.approx((above - below) / 2e-5, rel=1e-8)
+    # The file's own arithmetic is separate from the tape's.
+    constant = from_text(f"""
+        var y; varexo e; parameters a b; a = 0.4; b = {function.replace("#", "a")};
+        model; y = b + e; end;
+    """)
+    assert level.solve().steady_state.item() == pytest.approx(constant.parameters["b"], rel=1e-14)
+    assert_gradient(model, vector(model), simulated_data(model, 20), names=["a"])
+
+
+def test_a_model_large_enough_for_lapack(from_text):
+    n = 160
+    ring = " ".join(
+        f"x{i} = a*x{i}(-1) + b*x{(i + 1) % n}(+1) + 0.1*x{(7 * i + 3) % n} + {np.sin(i + 1)}*e;"
+        for i in range(n)
+    )
+    model = from_text(f"""
+        var {" ".join(f"x{i}" for i in range(n))}; varexo e; parameters a b; a = 0.5; b = 0.3;
+        model(linear); {ring} end; shocks; var e = 1; var x0 = 1; end; varobs x0 x9;
+    """)
+    for gaps in (0, 0.2):
+        y = simulated_data(model, 8, gaps=gaps)
+        expected = statsmodels_filter(model, vector(model), y).loglike()
+        assert model.loglik(data=y) == pytest.approx(expected, rel=1e-10)
+    assert_gradient(model, vector(model), y, names=["b"])
