@@ -141,5 +141,11 @@ def assert_matches(idata, truth, least_ess=200):
     for name, mean in truth.mean.items():
         draws = idata.posterior[name].values
         assert az.ess(draws) > least_ess
-        assert abs(draws.mean() - mean) < 4 * az.mcse(draws, method="mean")
-        assert abs(draws.std() - truth.sd[name]) < 4 * az.mcse(draws, method="sd")
+        assert_mean(draws, mean)
+        assert_mean((draws - mean) ** 2, truth.sd[name] ** 2)
+
+
+def assert_mean(draws, expected):
+    import arviz as az
+
+    assert abs(draws.mean() - expected) < 4 * draws.std() / np.sqrt(az.ess(draws, method="mean"))

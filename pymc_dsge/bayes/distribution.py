@@ -11,16 +11,15 @@ import pytensor
 import pytensor.tensor as pt
 from pymc.distributions.distribution import _support_point
 from pymc.logprob.abstract import _logprob
-from pytensor.graph.basic import Constant, Variable
+from pytensor.graph.basic import Constant
 from pytensor.link.numba.dispatch.random import numba_core_rv_funcify
 from pytensor.tensor.blockwise import Blockwise
 from pytensor.tensor.random.op import RandomVariable
 
 from pymc_dsge.bayes.op import LogLikelihood
-from pymc_dsge.errors import ArgumentError
+from pymc_dsge.bayes.parameter_graph import record_presample, split_params, theta_of
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.draws import SETTINGS_SUFFIX
 from pymc_dsge.model.likelihood import Likelihood, prepare
 
 
@@ -101,12 +100,9 @@ def dsge_likelihood(
     """
     context = pm.modelcontext(None)
     likelihood, y = prepare(model, data, presample, init)
-    given = model._space.named(params)
-    symbols = {k: _scalar(k, value) for k, value in given.items() if isinstance(value, Variable)}
-    numbers = {k: value for k, value in given.items() if k not in symbols}
-    fixed = model._space.vector(numbers, also_given=symbols)
-    _refuse_singular(likelihood, y, fixed, symbols)
-    theta = pt.stack([symbols.get(k, x) for k, x in zip(model._space.names, fixed, strict=True)])
+    _refuse_singular(likelihood, y, *split_params(model, params))
+    theta = theta_of(name, model, params)
+    record_presample(name, likelihood.presample)
 
     dims = f"{context.name_for(name)}_time", f"{context.name_for(name)}_observable"
     context.add_coords({dims[0]: _dates(data, len(y)), dims[1]: model.observables})
@@ -114,25 +110,7 @@ def dsge_likelihood(
     observed = DSGERV(likelihood, len(y)).make_node(rng, None, theta).default_output()
     # As a constant, the data keep their NaN: PyMC would turn those of an array into parameters.
     context.register_rv(observed, name, observed=pt.constant(y), dims=dims)
-    settings = {k: float(value) for k, value in numbers.items()}
-    settings |= {k: np.nan for k in symbols if context.named_vars.get(k) is not given[k]}
-    if settings:
-        dim = f"{context.name_for(name)}{SETTINGS_SUFFIX}_parameter"
-        context.add_coord(dim, list(settings))
-        _record(f"{name}{SETTINGS_SUFFIX}", np.array([*settings.values()]), dim)
     return observed
-
-
-def _record(name: str, values: Floats, dim: str) -> None:
-    """`pm.Data`, which refuses NaN unless it is set afterwards."""
-    pm.Data(name, np.zeros(len(values)), dims=dim).set_value(values)
-
-
-def _scalar(name: str, value: Any) -> Any:
-    value = pt.as_tensor_variable(value)
-    if value.ndim:
-        raise ArgumentError(f"{name} must be a scalar, but has {value.ndim} dimensions. Index it.")
-    return pt.cast(value, "float64")
 
 
 def _refuse_singular(

@@ -2,14 +2,13 @@
 
 import warnings
 
-import arviz as az
 import numpy as np
 import pymc as pm
 import pytest
 from scipy import linalg, special, stats
 
 import pymc_dsge as dsge
-from tests.support import Truth, assert_matches, load, quadrature, simulated_data
+from tests.support import Truth, assert_matches, assert_mean, load, quadrature, simulated_data
 
 QUIET = {"progressbar": False, "compute_convergence_checks": False, "random_seed": 1}
 
@@ -115,5 +114,4 @@ def test_a_hierarchy_over_two_likelihoods_with_a_discrete_variable(start_method)
     mean = weights.sum(1) @ rhos
     sd = np.sqrt(weights.sum(1) @ (rhos - mean) ** 2)
     assert_matches(idata, Truth({"rho": mean}, {"rho": sd}, None, None, None))
-    draws = idata.posterior.shifted.values.astype(float)
-    assert abs(draws.mean() - weights[:, 1].sum()) < 4 * az.mcse(draws)
+    assert_mean(idata.posterior.shifted.values.astype(float), weights[:, 1].sum())

@@ -1,0 +1,55 @@
+"""A user's `params` as one PyTensor vector, and a record of what the draws will not show."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pytensor.graph.basic import Variable
+
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.draws import SETTINGS_SUFFIX
+
+# Under a likelihood's name and this suffix, `constant_data` holds the rows it conditions on.
+PRESAMPLE_SUFFIX = "_presample"
+
+
+def split_params(model: DSGEModel, params: Mapping[str, Any] | None) -> tuple[Floats, dict]:
+    """The parameter vector with the numbers in `params`, and the PyTensor scalars by name."""
+    given = model._space.named(params)
+    symbols = {name: value for name, value in given.items() if isinstance(value, Variable)}
+    for name, value in symbols.items():
+        if ndim := pt.as_tensor_variable(value).ndim:
+            raise ArgumentError(f"{name} must be a scalar, but has {ndim} dimensions. Index it.")
+    numbers = {name: value for name, value in given.items() if name not in symbols}
+    return model._space.vector(numbers, also_given=symbols), symbols
+
+
+def theta_of(name: str, model: DSGEModel, params: Mapping[str, Any] | None) -> Any:
+    """The parameter vector of the likelihood called `name`.
+
+    Whatever the draws will not hold under its own name is recorded for `DSGEModel.solve`.
+    """
+    context, space = pm.modelcontext(None), model._space
+    fixed, symbols = split_params(model, params)
+    settings = {
+        key: np.nan if key in symbols else fixed[space.position[key]]
+        for key, value in space.named(params).items()
+        if context.named_vars.get(key) is not value
+    }
+    if settings:
+        dim = f"{context.name_for(name)}{SETTINGS_SUFFIX}_parameter"
+        context.add_coord(dim, list(settings))
+        record = pm.Data(f"{name}{SETTINGS_SUFFIX}", np.zeros(len(settings)), dims=dim)
+        record.set_value(np.array([*settings.values()]))  # pm.Data itself refuses NaN
+    entries = (symbols.get(key, x) for key, x in zip(space.names, fixed, strict=True))
+    return pt.stack([pt.cast(entry, "float64") for entry in entries])
+
+
+def record_presample(name: str, rows: int) -> None:
+    """So that `compare` can tell two results that count different periods."""
+    if rows:
+        pm.Data(f"{name}{PRESAMPLE_SUFFIX}", float(rows))
