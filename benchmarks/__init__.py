@@ -1,0 +1,1 @@
+"""Timings of pymc_dsge and its peers. See docs/benchmarks.md."""
