@@ -49,6 +49,20 @@ def convergence(draws: xr.Dataset) -> dict[str, np.ndarray]:
     }
 
 
+def effective_size(terms: np.ndarray) -> float:
+    """The effective sample size of the mean of (chain, draw) terms, at most their number."""
+    with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
+        size = az.ess(xr.Dataset({"x": (("chain", "draw"), terms)}), method="mean")["x"]
+    return float(np.fmin(size, terms.size))
+
+
+def largest_r_hat(draws: xr.Dataset) -> float:
+    """Over every element of every variable that varies."""
+    with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
+        r_hat = az.rhat(draws.astype(float), method="split")
+    return max(float(r_hat[name].fillna(1).max()) for name in r_hat)
+
+
 def draw_densities(draws: xr.Dataset, axes: Mapping[str, "Axes"], **line: Any) -> None:
     """Have ArviZ draw the kernel density of each scalar variable as one line in its own panel."""
     if not axes:

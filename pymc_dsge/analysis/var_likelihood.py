@@ -15,10 +15,11 @@ from pymc_dsge.errors import ArgumentError, DataError, DSGEError, SolutionError
 from pymc_dsge.kernels.program import Floats, Program
 from pymc_dsge.kernels.solver import STATIONARY
 from pymc_dsge.kernels.status import Status
+from pymc_dsge.kernels.threads import in_chunks
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.likelihood import NO_GRADIENT, Likelihood, prepare
-from pymc_dsge.model.state_space import solve_all
+from pymc_dsge.model.state_space import StateSpace, solve_all
 
 _LOG_WEIGHT_STEP = 1e-4
 
@@ -69,22 +70,31 @@ class VARLikelihood(Likelihood):
         terms, gradient = np.zeros(len(y)), np.zeros(len(theta))
         system = solve_all(self.model._translation, np.array(theta[None, :-1]), STATIONARY)
         periods, weight = len(y) - self.presample, float(theta[-1])
-        with np.errstate(all="ignore"):
-            prior = moments(system, 0, self.presample, self.constant)
-            if prior is None or not weight >= self.least_weight(len(y)):
-                status = int(system.status[0]) or Status.SINGULAR_FORECAST.value
-                return terms - math.inf, gradient, status, 0
-            W, w = prior.whitened(y), weight * periods
-            terms[-1] = log_likelihood(prior, W, periods, w)
-            if not math.isfinite(terms[-1]):
-                return np.full(len(y), -math.inf), gradient, Status.SINGULAR_FORECAST.value, 0
-            if len(weights):
-                A = by_moments(W, y.shape[1], periods, w)
-                steady = system.steady[0, system.observed]
-                gradient[:-1] = self._by_parameters(np.array(theta[:-1]), steady, prior, A)
-                gradient[-1] = _by_weight(prior, W, periods, weight)
-                gradient *= weights[-1]
+        fit = self._fit(system, 0, weight, y)
+        if fit is None:
+            status = int(system.status[0]) or Status.SINGULAR_FORECAST.value
+            return terms - math.inf, gradient, status, 0
+        terms[-1], prior, W = fit
+        if len(weights):
+            A = by_moments(W, y.shape[1], periods, weight * periods)
+            steady = system.steady[0, system.observed]
+            gradient[:-1] = self._by_parameters(np.array(theta[:-1]), steady, prior, A)
+            gradient[-1] = _by_weight(prior, W, periods, weight)
+            gradient *= weights[-1]
         return terms, gradient, Status.OK.value, len(y)
+
+    def _fit(
+        self, system: StateSpace, row: int, weight: float, y: Floats
+    ) -> tuple[float, Moments, Floats] | None:
+        """The log likelihood, the prior and the whitened data; None where the density is zero."""
+        periods = len(y) - self.presample
+        with np.errstate(all="ignore"):
+            prior = moments(system, row, self.presample, self.constant)
+            if prior is None or not weight >= self.least_weight(len(y)):
+                return None
+            W = prior.whitened(y)
+            value = log_likelihood(prior, W, periods, weight * periods)
+        return (value, prior, W) if math.isfinite(value) else None
 
     def _by_parameters(self, theta: Floats, steady: Floats, prior: Moments, A: Floats) -> Floats:
         """The exact gradient, from the Kalman filter's on artificial samples of lags + 1 rows.
@@ -107,7 +117,16 @@ class VARLikelihood(Likelihood):
         return np.sum([np.nan * slope if status else slope for _, slope, status, _ in results], 0)
 
     def evaluate_many(self, thetas: Floats, y: Floats, threads: int | None = None) -> Floats:
-        return np.array([self.evaluate(theta, y)[0][-1] for theta in np.asarray(thetas, float)])
+        """On one thread, whatever `threads` says: NumPy holds the GIL at these sizes."""
+        thetas, out = np.asarray(thetas, float), np.empty(len(thetas))
+
+        def work(chunk: slice) -> None:
+            system = solve_all(self.model._translation, thetas[chunk, :-1].copy(), STATIONARY)
+            fits = (self._fit(system, row, x, y) for row, x in enumerate(thetas[chunk, -1]))
+            out[chunk] = [fit[0] if fit else -math.inf for fit in fits]
+
+        in_chunks(work, len(thetas), threads=1)
+        return out
 
     def is_singular(self, theta: Floats, y: Floats) -> bool:
         return self._kalman.is_singular(np.array(theta[:-1]), y)

@@ -1,9 +1,27 @@
-"""The model inside PyMC: its priors, its likelihood, its mode and its samplers."""
+"""The model inside PyMC: its priors, its likelihood, its mode, its samplers and its evidence."""
 
 from pymc_dsge.bayes.distribution import dsge_likelihood
+from pymc_dsge.bayes.dsge_var import dsge_var_likelihood
+from pymc_dsge.bayes.dsge_var_weights import dsge_var_weights
 from pymc_dsge.bayes.estimation import estimate
+from pymc_dsge.bayes.evidence.comparison import compare
+from pymc_dsge.bayes.evidence.marginal_likelihood import log_marginal_likelihood
 from pymc_dsge.bayes.metropolis import BlockMetropolis
 from pymc_dsge.bayes.mode import find_mode
 from pymc_dsge.bayes.prior_variables import priors
+from pymc_dsge.bayes.smc.kernel import SMCKernel
+from pymc_dsge.bayes.smc.sampling import sample_smc
 
-__all__ = ["BlockMetropolis", "dsge_likelihood", "estimate", "find_mode", "priors"]
+__all__ = [
+    "BlockMetropolis",
+    "SMCKernel",
+    "compare",
+    "dsge_likelihood",
+    "dsge_var_likelihood",
+    "dsge_var_weights",
+    "estimate",
+    "find_mode",
+    "log_marginal_likelihood",
+    "priors",
+    "sample_smc",
+]

@@ -27,10 +27,7 @@ class Density(ABC):
     def __init__(self, context: pm.Model, variables: Sequence[Any], jacobian: bool) -> None:
         self.variables, self.jacobian = list(variables), jacobian
         self.names = [context.values_to_rvs[v].name for v in variables]
-        self.observations = [
-            (rv.owner.op.likelihood, context.rvs_to_values[rv].eval(mode="FAST_COMPILE"))
-            for rv in dsge_variables(context)
-        ]
+        self.observations = observations_in(context)
 
     @abstractmethod
     def value(self, z: Floats) -> float: ...
@@ -71,14 +68,28 @@ class Density(ABC):
 
     def likelihoods(self, z: Floats) -> Iterator[tuple[Likelihood, Floats, Floats]]:
         for (likelihood, y), theta in zip(self.observations, self.thetas(z), strict=True):
-            yield likelihood, np.ascontiguousarray(theta), np.ascontiguousarray(y)
+            yield likelihood, np.ascontiguousarray(theta), y
 
     def why_zero(self, z: Floats, point: str) -> DSGEError:
-        for likelihood, theta, y in self.likelihoods(z):
-            if likelihood.evaluate(theta, y)[2]:
-                return likelihood.why_zero(theta, y, point)
-        return SolutionError(f"The log density is not finite at {point}. See pm.Model.debug().")
+        return why_zero(self.observations, self.thetas(z), point)
 
 
 def dsge_variables(context: pm.Model) -> list[Any]:
     return [rv for rv in context.observed_RVs if isinstance(rv.owner.op, DSGERV)]
+
+
+def observations_in(context: pm.Model) -> list[tuple[Likelihood, Floats]]:
+    """Each DSGE variable's likelihood and data."""
+    data = {
+        rv: context.rvs_to_values[rv].eval(mode="FAST_COMPILE") for rv in dsge_variables(context)
+    }
+    return [(rv.owner.op.likelihood, np.array(y, order="C")) for rv, y in data.items()]
+
+
+def why_zero(
+    observations: Sequence[tuple[Likelihood, Floats]], thetas: Sequence[Floats], point: str
+) -> DSGEError:
+    for (likelihood, y), theta in zip(observations, thetas, strict=True):
+        if likelihood.evaluate(theta, y)[2]:
+            return likelihood.why_zero(theta, y, point)
+    return SolutionError(f"The log density is not finite at {point}. See pm.Model.debug().")

@@ -23,11 +23,11 @@ _NO_UNIQUE_SOLUTION = (
 )
 
 
-def dense_nuts(context: pm.Model, tune: int, target_accept: float, progressbar: bool) -> Any:
+def dense_nuts(context: pm.Model, tune: int, progressbar: bool) -> Any:
     density = density_of(context)
     peak = find_peak(density, STARTS, np.random.default_rng(0), progressbar)
     warn_if_repaired(density, peak, "Sampling starts from a repaired one.")
-    return NUTS(density=density, peak=peak, tune=tune, target_accept=target_accept, model=context)
+    return NUTS(density=density, peak=peak, tune=tune, target_accept=0.85, model=context)
 
 
 class NUTS(pm.NUTS):

@@ -6,6 +6,7 @@ twenty seconds for each new model.
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,6 @@ from pymc_dsge.bayes.prior_variables import log_cut, prior_of
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.prior import log_prior
 from pymc_dsge.kernels.program import Floats
-from pymc_dsge.model.likelihood import NO_GRADIENT
 
 
 def density_of(
@@ -32,11 +32,11 @@ def density_of(
             "The PyMC model has no continuous free variable. Add priors, for example with "
             "pymc_dsge.priors(model)."
         )
-    plain = _is_plain(context) and len(variables) == len(context.free_RVs)
+    plain = is_plain(context) and len(variables) == len(context.free_RVs)
     return (PlainDensity if plain else GraphDensity)(context, variables, jacobian)
 
 
-def _is_plain(context: pm.Model) -> bool:
+def is_plain(context: pm.Model) -> bool:
     thetas = [rv.owner.inputs[-1] for rv in dsge_variables(context)]
     return (
         not context.potentials
@@ -51,41 +51,66 @@ def _is_plain(context: pm.Model) -> bool:
     )
 
 
+@dataclass(frozen=True, eq=False)
+class PlainPriors:
+    """The part before the filters, in arrays alone.
+
+    sources : for each likelihood, its fixed parameter vector, the places in it that are free, and
+        the variable in each of those.
+    """
+
+    table: Floats
+    renormalisation: float
+    sources: list[tuple[Floats, Any, Any]]
+
+    def thetas(self, x: Floats) -> list[Floats]:
+        """Each likelihood's parameter vector, or vectors, from the variables' own values."""
+        vectors = [np.empty(x.shape[:-1] + fixed.shape) for fixed, _, _ in self.sources]
+        for theta, (fixed, places, variables) in zip(vectors, self.sources, strict=True):
+            theta[:] = fixed
+            theta.T[places] = x.T[variables]
+        return vectors
+
+    def __call__(self, Z: Floats) -> tuple[Floats, Floats, list[Floats]]:
+        totals, _, x, _ = zip(*(log_prior(self.table, z, True) for z in Z), strict=True)
+        return np.array(totals) + self.renormalisation, np.zeros(len(Z)), self.thetas(np.array(x))
+
+
 class PlainDensity(Density):
     def __init__(self, context: pm.Model, variables: Sequence[Any], jacobian: bool) -> None:
         super().__init__(context, variables, jacobian)
         free = [context.values_to_rvs[v] for v in variables]
         self._priors = [rv.tag.dsge_prior[0] for rv in free]
         self._table = np.array([prior.coefficients() for prior in self._priors])
-        self._renormalisation = -sum(map(log_cut, free))
-        self._terms = []
-        for rv, (likelihood, y) in zip(dsge_variables(context), self.observations, strict=True):
+        sources = []
+        for rv in dsge_variables(context):
             entries = rv.owner.inputs[-1].owner.inputs
             fixed = np.array([x.data if isinstance(x, Constant) else 0.0 for x in entries], float)
-            selection = np.array([[x is variable for variable in free] for x in entries], float)
-            self._terms.append((likelihood, np.array(y, order="C"), fixed, selection))
+            sources.append((fixed, *np.nonzero([[x is v for v in free] for x in entries])))
+        self.front = PlainPriors(self._table, -sum(map(log_cut, free)), sources)
         centres = [p.mean if p.lower < p.mean < p.upper else p.quantile(0.5) for p in self._priors]
-        self._centre = self._to_z(np.array(centres))
+        self._centre = self.to_z(np.array(centres))
         self.point = {v.name: np.array(z) for v, z in zip(variables, self._centre, strict=True)}
 
-    def _to_z(self, x: Floats) -> Floats:
+    def to_z(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):
             return np.log(x - self._table[:, 0]) - np.log(self._table[:, 1] - x)
 
     def value(self, z: Floats) -> float:
         total, _, x, _ = log_prior(self._table, z, self.jacobian)
-        for likelihood, y, fixed, selection in self._terms:
-            total += likelihood.evaluate(fixed + selection @ x, y, NO_GRADIENT)[0].sum()
-        return total + self._renormalisation if math.isfinite(total) else -math.inf
+        for (likelihood, y), theta in zip(self.observations, self.front.thetas(x), strict=True):
+            total += likelihood.evaluate(theta, y)[0].sum()
+        return total + self.front.renormalisation if math.isfinite(total) else -math.inf
 
     def value_and_gradient(self, z: Floats) -> tuple[float, Floats]:
         total, gradient, x, slope = log_prior(self._table, z, self.jacobian)
-        for likelihood, y, fixed, selection in self._terms:
-            terms, by_theta, _, _ = likelihood.evaluate(fixed + selection @ x, y, np.ones(len(y)))
-            total += terms.sum()
-            gradient += by_theta @ selection * slope
+        terms = zip(self.observations, self.front.thetas(x), self.front.sources, strict=True)
+        for (likelihood, y), theta, (_, places, variables) in terms:
+            by_period, by_theta, _, _ = likelihood.evaluate(theta, y, np.ones(len(y)))
+            total += by_period.sum()
+            gradient += np.bincount(variables, by_theta[places], len(z)) * slope
         if math.isfinite(total + gradient.sum()):
-            return total + self._renormalisation, gradient
+            return total + self.front.renormalisation, gradient
         return -math.inf, np.zeros(len(z))
 
     def hold(self, point: Point) -> None:
@@ -96,13 +121,12 @@ class PlainDensity(Density):
         return list(x), float(np.log(slope).sum())
 
     def thetas(self, z: Floats) -> list[Floats]:
-        x = log_prior(self._table, z, False)[2]
-        return [fixed + selection @ x for _, _, fixed, selection in self._terms]
+        return self.front.thetas(log_prior(self._table, z, False)[2])
 
     def from_own_units(self, values: Mapping[str, float]) -> Floats:
-        z = self._to_z(np.array([values.get(name, math.nan) for name in self.names]))
+        z = self.to_z(np.array([values.get(name, math.nan) for name in self.names]))
         return np.where(np.isfinite(z), z, self._centre)
 
     def prior_draws(self, count: int, rng: np.random.Generator) -> Floats:
-        z = self._to_z(np.column_stack([prior.draw(count, rng) for prior in self._priors]))
+        z = self.to_z(np.column_stack([prior.draw(count, rng) for prior in self._priors]))
         return np.where(np.isfinite(z), z, self._centre)

@@ -15,6 +15,9 @@ from pymc_dsge.model import DSGEModel, Prior
 from pymc_dsge.model.arguments import positions
 from pymc_dsge.model.prior import TAIL
 
+# Under this prefix, `constant_data` holds the share of the priors that is within their bounds.
+MASS_PREFIX = "prior_mass_within_bounds_"
+
 
 def priors(model: DSGEModel, exclude: str | Iterable[str] = ()) -> dict[str, Any]:
     """Add a free variable to the enclosing `pm.Model` for each line of `estimated_params`.
@@ -22,7 +25,10 @@ def priors(model: DSGEModel, exclude: str | Iterable[str] = ()) -> dict[str, Any
     Returns them by name. Leave out with `exclude` those that you fix or give your own prior.
     """
     skipped = {model.estimated[i] for i in positions(exclude, model.estimated, "prior for")}
-    return {k: _variable(k, prior) for k, prior in model.priors.items() if k not in skipped}
+    variables = {k: _variable(k, prior) for k, prior in model.priors.items() if k not in skipped}
+    if log_mass := sum(map(log_cut, variables.values())):
+        pm.Data(f"{MASS_PREFIX}{len(pm.modelcontext(None).free_RVs)}", math.exp(log_mass))
+    return variables
 
 
 def prior_of(context: pm.Model, variable: Any) -> Prior | None:

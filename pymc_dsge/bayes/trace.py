@@ -1,4 +1,4 @@
-"""Record draws without PyTensor, which would compile the same transforms once for each chain."""
+"""Record draws without compiling the same transforms once for each chain, or at all."""
 
 import numpy as np
 import pymc as pm
@@ -7,8 +7,10 @@ from pymc.backends.ndarray import NDArray
 from pymc_dsge.bayes.density import Density
 
 
-def new_trace(context: pm.Model, density: Density) -> NDArray:
-    """For a model whose free variables are all scalars in `density`."""
+def new_trace(context: pm.Model, density: Density | None) -> NDArray:
+    """A trace to copy for each chain. `density`, if given, holds every variable as a scalar."""
+    if density is None or context.deterministics:
+        return _Trace(model=context)
     return _Trace(
         model=context,
         vars=context.free_RVs,

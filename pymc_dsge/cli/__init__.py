@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 from pymc_dsge.cli import terminal
 from pymc_dsge.cli.arguments import build_parser
@@ -20,11 +21,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             terminal.show_warnings_plainly()
-            from pymc_dsge.cli.estimate import run  # here, so that --help answers at once
-
-            return run(options)
+            # Imported here, so that --help answers at once.
+            return import_module(f"{__name__}.{options.command}").run(options)
     except KeyboardInterrupt:
-        terminal.tell("\nInterrupted before there were any draws. Nothing was written.")
+        kept = getattr(options, "checkpoint", None)
+        if kept and kept.exists():
+            terminal.tell(f"\nInterrupted. The same command resumes from {kept}.")
+        else:
+            terminal.tell("\nInterrupted before there were any draws. Nothing was written.")
         return terminal.INTERRUPTED
     except DSGEError as error:
         terminal.tell(f"error: {error}")

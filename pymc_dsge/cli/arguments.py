@@ -33,6 +33,15 @@ def build_parser() -> argparse.ArgumentParser:
     _add_inputs(estimate)
     _add_sampling(estimate)
     _add_output(estimate)
+    compare = commands.add_parser(
+        "compare",
+        help="weigh saved runs by their marginal likelihoods",
+        description="Print the marginal likelihoods and posterior probabilities of models that "
+        "were estimated on the same data.",
+        epilog="example: pymc-dsge compare results/dai_nk results/dai_nc",
+        allow_abbrev=False,
+    )
+    _add_comparison(compare)
     return parser
 
 
@@ -64,14 +73,40 @@ def _add_sampling(parser: argparse.ArgumentParser) -> None:
         "--sampler",
         metavar="NAME",
         type=str.lower,
-        choices=("nuts", "metropolis"),
-        help="nuts (default) or metropolis",
+        choices=("nuts", "metropolis", "smc"),
+        help="nuts (default), metropolis or smc",
     )
     add("--draws", metavar="N", type=_at_least(1), help="draws to keep in each chain")
     add("--tune", metavar="N", type=_at_least(0), help="tuning draws in each chain, not kept")
     add("--chains", metavar="N", type=_at_least(1), help="independent chains")
     add("--cores", metavar="N", type=_at_least(1), help="chains to run at the same time")
     add("--seed", metavar="N", type=_at_least(0), help="makes the run repeatable")
+    add("--dask", metavar="ADDRESS", help="with smc: the Dask scheduler whose workers to use")
+    add(
+        "--checkpoint",
+        metavar="FILE",
+        type=_path,
+        help="with smc: save each stage here, and resume from it if it exists",
+    )
+
+
+def _add_comparison(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folders", metavar="DIR", type=_path, nargs="+", help="a folder of results")
+    add(
+        "--prior-weights",
+        metavar="W",
+        type=float,
+        nargs="+",
+        help="one for each folder, after the folders (default: equal)",
+    )
+    add(
+        "--method",
+        metavar="NAME",
+        type=str.lower,
+        choices=("bridge", "smc", "harmonic", "importance"),
+        help="bridge (default), smc, harmonic or importance",
+    )
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:
@@ -79,10 +114,14 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     add(
         "--out",
         metavar="DIR",
-        type=lambda text: Path(text).expanduser(),
+        type=_path,
         help="the folder for the results (default: results/MODEL, then results/MODEL-2, ...)",
     )
     add("--overwrite", action="store_true", help="replace results that the folder holds already")
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
 
 
 def _at_least(least: int) -> Callable[[str], int]:

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from pymc_dsge.cli import inputs, terminal
+from pymc_dsge.cli.cluster import dask_client
 from pymc_dsge.errors import DSGEError
 from pymc_dsge.model import DSGEModel, load_model
 from pymc_dsge.report import folder as results
@@ -21,6 +22,7 @@ from pymc_dsge.report.verdict import describe_run, judge
 
 
 def run(options: Namespace) -> int:
+    inputs.check_sampler_options(options)
     model = load_model(options.model)
     data = inputs.load_data(options.data, *options.sample)
     inputs.check_estimable(model, data, options.presample)
@@ -31,19 +33,22 @@ def run(options: Namespace) -> int:
         f"observables: {len(model.observables)}, periods: {len(data)})."
     )
 
-    from pymc_dsge.bayes import estimate  # PyMC takes seconds to import: mistakes come first
+    with dask_client(options.dask) as client:
+        from pymc_dsge.bayes import estimate  # PyMC takes seconds to import: mistakes come first
 
-    idata = estimate(
-        model,
-        data,
-        sampler=options.sampler,
-        draws=options.draws,
-        tune=options.tune,
-        chains=options.chains,
-        cores=options.cores,
-        presample=options.presample,
-        random_seed=options.seed,
-    )
+        idata = estimate(
+            model,
+            data,
+            sampler=options.sampler,
+            draws=options.draws,
+            tune=options.tune,
+            chains=options.chains,
+            cores=options.cores,
+            presample=options.presample,
+            executor=client,
+            checkpoint=options.checkpoint,
+            random_seed=options.seed,
+        )
     if isinstance(data.index, pd.RangeIndex):  # the file's rows, which --sample may start later
         idata.posterior.attrs["sample"] = f"rows {data.index[0] + 1}-{data.index[-1] + 1}"
     try:

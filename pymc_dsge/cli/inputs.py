@@ -1,6 +1,7 @@
 """Find the mistakes in a command's inputs before any time is spent on sampling."""
 
 import warnings
+from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,15 @@ from pymc_dsge.model import DSGEModel
 from pymc_dsge.report.folder import check_writable, holds_results, next_free
 
 _TRIAL_DRAWS = 200
+
+
+def check_sampler_options(options: Namespace) -> None:
+    smc = options.sampler == "smc"
+    for name in ("dask", "checkpoint"):
+        if getattr(options, name) is not None and not smc:
+            raise ArgumentError(f"--{name} works only with --sampler smc. Add that, or drop it.")
+    if smc and options.tune is not None:
+        raise ArgumentError("--sampler smc tunes itself as it goes. Drop --tune.")
 
 
 def load_data(source: str | None, start: str | None, end: str | None) -> pd.DataFrame:

@@ -58,6 +58,18 @@ def write_posterior(folder: Path, idata: Any) -> None:
             (folder / name).unlink(missing_ok=True)
 
 
+def read_posterior(folder: Path) -> xr.DataTree:
+    """What `write_posterior` wrote. `folder` may also be the file itself."""
+    path = folder if folder.is_file() else folder / POSTERIOR
+    if not path.is_file():
+        raise ArgumentError(f"There is no {path}. Give a folder that 'pymc-dsge estimate' wrote.")
+    try:
+        with xr.open_datatree(path, engine="h5netcdf") as tree:
+            return tree.load()
+    except (OSError, ValueError, KeyError, RuntimeError):
+        raise DSGEError(f"{path} is damaged, or is not NetCDF. Estimate the model again.") from None
+
+
 def write_text(path: Path, text: str) -> None:
     with _replacing(path) as scratch:
         # A file's name may hold bytes that are not text.

@@ -76,9 +76,10 @@ def _cure(summary: pd.DataFrame, posterior: xr.Dataset) -> str:
     draws = posterior.sizes["draw"]
     longer = f"Run again with more draws, such as --draws {max(3 * draws, 1000)}."
     if draws > ESS_LIMIT and not (summary["r_hat"] < _FAR_APART).all():
+        tune = "also raise --tune, and " * (posterior.attrs["sampler"] != "smc")
         return (
-            f"{longer} The chains are far apart, so also raise --tune, and look at the traces in "
-            "the report for a stuck chain or a second mode."
+            f"{longer} The chains are far apart, so {tune}look at the traces in the report for a "
+            "stuck chain or a second mode."
         )
     return longer
 

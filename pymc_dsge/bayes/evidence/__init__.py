@@ -1,0 +1,1 @@
+"""Marginal likelihoods with standard errors, and the comparison of models by them."""

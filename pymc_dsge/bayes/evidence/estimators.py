@@ -1,0 +1,160 @@
+"""Four estimators of the log marginal likelihood. Each gives a value, its error and its doubts."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+from scipy.optimize import brentq
+from scipy.special import expit, gammaln, logsumexp
+
+from pymc_dsge.compat import effective_size
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.program import Floats
+
+# The normal's probability inside Geweke's ellipsoid. A wider one has heavier-tailed terms.
+_ELLIPSOID = 0.75
+# Above this tail index a mean converges too slowly for its error to be trusted (Vehtari,
+# Simpson, Gelman, Yao and Gabry 2024).
+_HEAVY_TAIL = 0.7
+_FEWEST_EFFECTIVE = 25
+
+
+class Estimate(NamedTuple):
+    value: float
+    se: float
+    doubts: list[str]
+
+
+class _Sample(NamedTuple):
+    """At posterior draws, (chain, draw), or at proposals, (proposal,)."""
+
+    log_posterior: Floats
+    log_t: Floats
+    log_truncated_normal: Floats
+
+
+def bridge(record: xr.Dataset) -> Estimate:
+    """Meng and Wong's (1996) optimal bridge, with the error of Fruhwirth-Schnatter (2004)."""
+    at_draws, at_proposals = (s.log_posterior - s.log_t for s in _samples(record))
+    # The optimal bridge weighs the two samples by their effective sizes.
+    tilt = math.log(effective_size(at_draws) / len(at_proposals))
+
+    def terms(value: float) -> tuple[Floats, Floats]:
+        return expit(value - tilt - at_draws), expit(at_proposals + tilt - value)
+
+    def imbalance(value: float) -> float:
+        from_draws, from_proposals = terms(value)
+        return from_proposals.mean() - math.exp(tilt) * from_draws.mean()
+
+    finite = np.append(at_draws, at_proposals[np.isfinite(at_proposals)])
+    value = brentq(imbalance, finite.min() - 800, finite.max() + 800, xtol=1e-10, maxiter=500)
+    from_draws, from_proposals = terms(value)
+    se = math.sqrt(_relative_variance(from_draws) + _relative_variance(from_proposals))
+    return Estimate(value, se, _few_terms(from_draws) or _few_terms(from_proposals))
+
+
+def importance(record: xr.Dataset) -> Estimate:
+    _, proposals = _samples(record)
+    value, weights = _log_mean(proposals.log_posterior - proposals.log_t)
+    se = math.sqrt(_relative_variance(weights))
+    return Estimate(value, se, _few_terms(weights) or _heavy_tail(weights))
+
+
+def harmonic(record: xr.Dataset) -> Estimate:
+    """Gelfand and Dey (1994), with Geweke's (1999) truncated normal as the weighting density.
+
+    That density must vanish where the posterior does. It is therefore renormalised to the part of
+    its ellipsoid that has a unique stable solution, as measured by the proposals.
+    """
+    draws, proposals = _samples(record)
+    inverse, terms = _log_mean(draws.log_truncated_normal - draws.log_posterior)
+    weights = np.exp(proposals.log_truncated_normal - proposals.log_t)
+    solves = np.isfinite(proposals.log_posterior)
+    share = weights @ solves / weights.sum()
+    share_variance = np.sum((weights * (solves / share - 1)) ** 2) / weights.sum() ** 2
+    se = math.sqrt(_relative_variance(terms) + share_variance)
+    return Estimate(float(np.log(share)) - inverse, se, _few_terms(terms) or _heavy_tail(terms))
+
+
+def smc(sample_stats: xr.Dataset) -> Estimate:
+    """The mean of the chains' estimates, which are unbiased before the log is taken.
+
+    Our kernel knows the variance that perfect mixing would leave. Any spread between the chains
+    that this cannot explain is known from few numbers, and is widened by Student's t.
+    """
+    values = _last_of_each_chain(sample_stats["log_marginal_likelihood"])
+    chains, value = len(values), float(logsumexp(values) - math.log(len(values)))
+    known = sample_stats.get("log_marginal_likelihood_variance")
+    floor = math.nan if known is None else _last_of_each_chain(known).mean()
+    if chains == 1:
+        return Estimate(value, math.sqrt(floor), ["one chain cannot show how far runs differ"])
+    floor, spread = np.nan_to_num(floor), values.var(ddof=1)
+    widening = (stats.t.ppf(stats.norm.cdf(2), chains - 1) / 2) ** 2
+    excess = max(0.0, spread - floor * stats.chi2.ppf(0.95, chains - 1) / (chains - 1))
+    se = math.sqrt((max(floor, spread) + (widening - 1) * excess) / chains)
+    return Estimate(
+        value, se, [f"the chains' estimates span {np.ptp(values):.1f}"] * int(spread > 1)
+    )
+
+
+def _last_of_each_chain(statistic: xr.DataArray) -> Floats:
+    """PyMC stores one number a stage, NaN but for the last, in lists that may differ in length."""
+    values: Any = statistic.values
+    flat = np.concatenate([np.ravel(np.asarray(item, float)) for item in values.ravel()])
+    if np.isnan(flat).all():
+        raise ArgumentError("These draws hold no finished SMC estimate.")
+    return flat[~np.isnan(flat)]
+
+
+def _samples(record: xr.Dataset) -> tuple[_Sample, _Sample]:
+    d, freedom = record.attrs["dimension"], record.attrs["degrees_of_freedom"]
+    log_volume = record.attrs["log_determinant"] / 2
+    log_t_peak = gammaln((freedom + d) / 2) - gammaln(freedom / 2) - d / 2 * np.log(freedom * np.pi)
+    log_normal_peak = -d / 2 * np.log(2 * np.pi) - np.log(_ELLIPSOID)
+
+    def sample(log_posterior: xr.DataArray, distance: xr.DataArray) -> _Sample:
+        squares = distance.values
+        inside = squares <= stats.chi2.ppf(_ELLIPSOID, d)
+        return _Sample(
+            log_posterior.values,
+            log_t_peak - log_volume - (freedom + d) / 2 * np.log1p(squares / freedom),
+            np.where(inside, log_normal_peak - log_volume - squares / 2, -np.inf),
+        )
+
+    held_out = record[["log_posterior", "distance"]].dropna("draw")
+    if held_out.sizes["draw"] < 4:
+        raise ArgumentError("Too few draws are left. The estimate uses each chain's second half.")
+    if not np.isfinite(held_out["log_posterior"]).all():
+        raise ArgumentError("Some draws have density zero, so they are not from this model.")
+    return (
+        sample(held_out["log_posterior"], held_out["distance"]),
+        sample(record["proposal_log_posterior"], record["proposal_distance"]),
+    )
+
+
+def _log_mean(log_terms: Floats) -> tuple[float, Floats]:
+    """The log of the mean, and the terms as multiples of it."""
+    value = float(logsumexp(log_terms)) - math.log(log_terms.size)
+    return value, np.exp(log_terms - value)
+
+
+def _relative_variance(terms: Floats) -> float:
+    """Of the mean of independent terms, (n,), or of autocorrelated ones, (chain, draw)."""
+    size = terms.size if terms.ndim == 1 else effective_size(terms)
+    return float(terms.var() / terms.mean() ** 2 / size)
+
+
+def _few_terms(terms: Floats) -> list[str]:
+    effective = terms.sum() ** 2 / np.sum(terms**2)
+    if effective >= _FEWEST_EFFECTIVE:
+        return []
+    return [f"it rests on about {np.nan_to_num(effective):.0f} of {terms.size} terms"]
+
+
+def _heavy_tail(terms: Floats) -> list[str]:
+    tail = np.sort(terms, axis=None)[-int(min(terms.size / 5, 3 * math.sqrt(terms.size))) - 1 :]
+    excess = tail[tail > tail[0]] - tail[0]
+    index = stats.genpareto.fit(excess / excess.mean(), 0.3, floc=0)[0] if len(excess) > 10 else 0
+    return [f"its terms have a heavy tail (Pareto index {index:.2f})"] * int(index > _HEAVY_TAIL)

@@ -1,0 +1,122 @@
+"""`log_marginal_likelihood`: choose an estimator, and say when not to trust it."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import xarray as xr
+
+from pymc_dsge import compat
+from pymc_dsge.bayes.evidence import estimators
+from pymc_dsge.bayes.evidence.record import GROUP, attach_record
+from pymc_dsge.bayes.posterior import Posterior
+from pymc_dsge.bayes.prior_variables import MASS_PREFIX
+from pymc_dsge.bayes.results import mark_format, read_groups
+from pymc_dsge.errors import ArgumentError, DSGEWarning, did_you_mean
+
+METHODS = ("bridge", "smc", "harmonic", "importance")
+_R_HAT_LIMIT = 1.05
+_LARGE_ERROR = 0.5
+
+
+@dataclass(frozen=True)
+class MarginalLikelihood:
+    """What `log_marginal_likelihood` returns.
+
+    value : the log marginal likelihood in Dynare's convention. The prior density is taken as
+        written, and as zero outside its bounds and where there is no unique stable solution.
+    se : the Monte Carlo standard error of `value`.
+    prior_mass : the share of the prior that is left. `value - log(prior_mass)` is the log marginal
+        likelihood under the prior renormalised to it.
+    """
+
+    value: float
+    se: float
+    prior_mass: float
+    method: str
+
+    def __str__(self) -> str:
+        return f"{self.value:.3f} (standard error {self.se:.3f}, {self.method})"
+
+
+def log_marginal_likelihood(
+    idata: Any, method: str | None = None, *, random_seed: Any = 0, model: pm.Model | None = None
+) -> MarginalLikelihood:
+    """Estimate the log marginal likelihood from posterior draws. Warns if it is unreliable.
+
+    `method` is "bridge" (the default where it is possible), "smc", "harmonic" or "importance".
+    Results of `estimate` and `sample_smc` hold what is needed. For any other, call this inside the
+    `pm.Model` that was sampled: it then adds the group `evidence` to `idata`, for later calls.
+    """
+    check_method(method)
+    context = model or pm.Model.get_context(error_if_none=False)
+    if GROUP not in (found := read_groups(idata)) and context is not None:
+        _check_same_model(found, context)
+        attach_record(idata, Posterior(context), np.random.default_rng(random_seed))
+        mark_format(idata)
+    return from_stored(idata, method)
+
+
+def check_method(method: str | None) -> None:
+    if method is not None and method not in METHODS:
+        hint = did_you_mean(method, METHODS)
+        raise ArgumentError(f"method must be one of {', '.join(METHODS)}, not {method!r}.{hint}")
+
+
+def from_stored(idata: Any, method: str | None, name: str | None = None) -> MarginalLikelihood:
+    """From what `idata` holds, whichever model is open. `name` is for messages."""
+    found, of = read_groups(idata), f" of {name}" if name else ""
+    record, sample_stats = found.get(GROUP), found.get("sample_stats", xr.Dataset())
+    from_smc = "log_marginal_likelihood" in sample_stats
+    method = method or ("smc" if record is None and from_smc else "bridge")
+    if method == "smc":
+        if not from_smc:
+            raise ArgumentError(f"The draws{of} are not from SMC. Use method='bridge'.")
+        value, se, doubts = estimators.smc(sample_stats)
+        value += _log_mass_within_bounds(found)
+    elif record is None:
+        raise ArgumentError(
+            f"The result{of} does not hold what the marginal likelihood needs. Call "
+            "log_marginal_likelihood on it inside the pm.Model that was sampled; if you did, or it "
+            "is from estimate(), it has too few distinct draws."
+        )
+    else:
+        with np.errstate(all="ignore"):
+            value, se, doubts = getattr(estimators, method)(record)
+    doubts += _disagreement(found["posterior"])
+    if not doubts and not se < _LARGE_ERROR:
+        doubts = [f"its standard error is {se:.2g}"]
+    if doubts:
+        cure = "Sample more draws" + " and use method='bridge'" * (method != "bridge")
+        message = f"The {method} estimate{of} is unreliable: {'; '.join(doubts)}. {cure}."
+        warnings.warn(message, DSGEWarning, stacklevel=3)
+    prior_mass = math.nan if record is None else record.attrs["prior_mass"]
+    return MarginalLikelihood(float(value), float(se), float(prior_mass), method)
+
+
+def _log_mass_within_bounds(found: Mapping[str, xr.Dataset]) -> float:
+    """SMC draws from priors that are renormalised to their bounds. Dynare's are not."""
+    constants = found.get("constant_data", xr.Dataset()).data_vars
+    return sum(math.log(x.values.item()) for key, x in constants.items() if MASS_PREFIX in str(key))
+
+
+def _disagreement(draws: xr.Dataset) -> list[str]:
+    if draws.sizes["chain"] < 2:
+        return []
+    r_hat = compat.largest_r_hat(draws)
+    return [f"the chains disagree (R-hat {r_hat:.2f})"] * (r_hat > _R_HAT_LIMIT)
+
+
+def _check_same_model(found: Mapping[str, xr.Dataset], context: pm.Model) -> None:
+    cure = "Call log_marginal_likelihood inside the pm.Model that was sampled."
+    if absent := [rv.name for rv in context.free_RVs if rv.name not in found["posterior"]]:
+        raise ArgumentError(f"The draws lack this model's {', '.join(absent)}. {cure}")
+    for rv in context.observed_RVs if "observed_data" in found else ():
+        stored = found["observed_data"].get(rv.name)
+        data = context.rvs_to_values[rv].eval(mode="FAST_COMPILE")
+        if stored is None or not np.array_equal(np.ravel(stored), np.ravel(data), equal_nan=True):
+            raise ArgumentError(f"The draws were not fitted to this model's data {rv.name}. {cure}")

@@ -1,0 +1,153 @@
+"""A PyMC model's log prior and log likelihood at many points at once.
+
+SMC and the marginal likelihood work on a matrix Z whose rows hold every free variable in PyMC's
+transformed coordinates. A discrete variable is a real number that is rounded, so that its density
+is a staircase with the same total mass.
+"""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pymc.initial_point import make_initial_point_expression
+from pytensor.graph.replace import graph_replace, vectorize_graph
+
+from pymc_dsge.bayes.density import dsge_variables, observations_in, why_zero
+from pymc_dsge.bayes.plain_density import PlainDensity, PlainPriors, is_plain
+from pymc_dsge.bayes.prior_variables import log_cut
+from pymc_dsge.errors import ArgumentError, DSGEError
+from pymc_dsge.kernels.calls import evaluate_many
+from pymc_dsge.kernels.program import Floats, Program
+
+# A compiled PyTensor function keeps its intermediate results in itself.
+_GRAPH_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluator:
+    """Small and picklable, to be sent to workers.
+
+    front : Z -> the log prior, the log likelihood of all but the DSGE variables, and each DSGE
+        variable's parameter vectors.
+    filters : each DSGE variable's program, data and presample.
+    """
+
+    front: Callable[[Floats], tuple[Floats, Floats, list[Floats]]]
+    filters: list[tuple[Program, Floats, int]]
+
+    def __call__(self, Z: Floats, threads: int | None = 1) -> tuple[Floats, Floats]:
+        """The log prior and the log likelihood of each row; the second is -inf if either is."""
+        prior, likelihood, thetas = self.front(np.ascontiguousarray(Z))
+        for theta, (program, y, presample) in zip(thetas, self.filters, strict=True):
+            alive = np.isfinite(prior) & np.isfinite(likelihood)
+            likelihood[alive] += evaluate_many(program, theta[alive], y, presample, threads)
+        alive = np.isfinite(prior) & np.isfinite(likelihood)
+        return np.where(alive, prior, 0.0), np.where(alive, likelihood, -np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class _GraphFront:
+    function: Any
+
+    def __call__(self, Z: Floats) -> tuple[Floats, Floats, list[Floats]]:
+        with _GRAPH_LOCK:
+            rows = [self.function(z) for z in Z]
+        prior, rest, *thetas = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
+        return prior, rest, thetas
+
+
+class Posterior:
+    def __init__(self, context: pm.Model) -> None:
+        if not context.free_RVs:
+            raise ArgumentError(
+                "The PyMC model has no free variable. Add priors, for example with "
+                "pymc_dsge.priors(model)."
+            )
+        self.context, self.variables = context, context.value_vars
+        self.log_cut = sum(map(log_cut, context.free_RVs))
+        self.plain = PlainDensity(context, self.variables, True) if is_plain(context) else None
+        point = self.plain.point if self.plain else context.initial_point(0)
+        self.shapes = [np.shape(point[v.name]) for v in self.variables]
+        sizes = [int(np.prod(shape)) for shape in self.shapes]
+        self._ends = np.cumsum(sizes)
+        self._discrete = np.repeat(
+            [v in context.discrete_value_vars for v in self.variables], sizes
+        )
+
+    @cached_property
+    def evaluate(self) -> Evaluator:
+        filters = [(f.program, y, f.presample) for f, y in observations_in(self.context)]
+        front: PlainPriors | _GraphFront = self.plain.front if self.plain else self._graph_front()
+        return Evaluator(front, filters)
+
+    def _graph_front(self) -> _GraphFront:
+        context, observed = self.context, dsge_variables(self.context)
+        others = [rv for rv in context.observed_RVs if rv not in observed] + context.potentials
+        rest = context.logp(others) if others else pt.zeros(())
+        thetas = context.replace_rvs_by_values([rv.owner.inputs[-1] for rv in observed])
+        z = pt.vector("z", shape=(int(self._ends[-1]),))
+        values = dict(zip(self.variables, self.split(z), strict=True))
+        outputs = graph_replace([context.varlogp, rest, *thetas], values, strict=False)
+        return _GraphFront(pm.compile([z], outputs, mode="NUMBA", on_unused_input="ignore"))
+
+    def split(self, z: Any) -> list[Any]:
+        """The value variables in one row of Z, be it an array or a PyTensor vector."""
+        pieces = [z[a:b] for a, b in zip([0, *self._ends[:-1]], self._ends, strict=True)]
+        return [
+            (piece if "float" in v.dtype else piece.round()).reshape(shape).astype(v.dtype)
+            for v, piece, shape in zip(self.variables, pieces, self.shapes, strict=True)
+        ]
+
+    def _join(self, values: list[Any], rng: np.random.Generator) -> Floats:
+        Z = np.hstack([np.reshape(x, (len(x), -1)) for x in values]).astype(float)
+        return Z + self._discrete * rng.uniform(-0.5, 0.5, Z.shape)
+
+    def draw_prior(self, count: int, rng: np.random.Generator) -> Floats:
+        """Exact draws, whatever `initval` says. Raises NotImplementedError for a flat prior."""
+        if self.plain:
+            return self.plain.prior_draws(count, rng)
+        function, generators = self._prior_sampler
+        pm.pytensorf.reseed_rngs(generators, int(rng.integers(2**62)))
+        with np.errstate(all="ignore"):
+            return self._join(list(zip(*(function() for _ in range(count)), strict=True)), rng)
+
+    @cached_property
+    def _prior_sampler(self) -> tuple[Any, list[Any]]:
+        context = self.context
+        draws = make_initial_point_expression(
+            free_rvs=context.free_RVs,
+            rvs_to_transforms=context.rvs_to_transforms,
+            initval_strategies={},
+            default_strategy="prior",
+            return_transformed=True,
+        )
+        # Interpreting is quicker than compiling, except for thousands of draws of many variables.
+        mode = "NUMBA" if len(draws) > 10 else "FAST_COMPILE"
+        draws = pm.pytensorf.replace_rng_nodes(draws)
+        return pm.compile([], draws, mode=mode), pm.pytensorf.find_rng_nodes(draws)
+
+    def from_draws(self, draws: Mapping[str, Any], rng: np.random.Generator) -> Floats:
+        """Z from each free variable's draws in its own units, with one leading dimension."""
+        context = self.context
+        free = [context.values_to_rvs[v] for v in self.variables]
+        if self.plain:
+            return self.plain.to_z(np.column_stack([draws[rv.name] for rv in free]))
+        transforms = [context.rvs_to_transforms[rv] for rv in free]
+        forward = [
+            transform.forward(rv, *rv.owner.inputs) if transform else rv.copy()
+            for rv, transform in zip(free, transforms, strict=True)
+        ]
+        inputs = [pt.tensor(dtype=rv.dtype, shape=(None, *rv.type.shape)) for rv in free]
+        outputs = vectorize_graph(forward, dict(zip(free, inputs, strict=True)))
+        function = pytensor.function(inputs, outputs, mode="FAST_COMPILE")
+        return self._join(function(*(draws[rv.name].astype(rv.dtype) for rv in free)), rng)
+
+    def why_zero(self, z: Floats, point: str) -> DSGEError:
+        thetas = [theta for (theta,) in self.evaluate.front(z[None])[2]]
+        return why_zero(observations_in(self.context), thetas, point)

@@ -1,0 +1,1 @@
+"""Sequential Monte Carlo with likelihood tempering, after Herbst and Schorfheide (2014)."""
