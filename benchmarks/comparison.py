@@ -55,6 +55,13 @@ def _notes(name, case, by_tool):
             gap = abs(figures["loglik"] - case["loglik"])
             settings = figures.get("settings") or "default options"
             notes.append(f"  {_TITLES.get(tool, tool)}: {settings}; differs by {gap:.0e}.")
+    if "walk_ess" in (ours := by_tool["ours"]):
+        notes.append(
+            "  Effective draws in 1,000 evaluations: "
+            f"NUTS {rounded(1e3 * ours['ess_per_gradient'])}, "
+            f"random walk {rounded(1e3 * ours['ess_per_value'], 2)} "
+            f"(its chain's ESS is {ours['walk_ess']:.0f})."
+        )
     return notes
 
 

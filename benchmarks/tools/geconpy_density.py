@@ -15,7 +15,7 @@ from benchmarks.tools.pymc_density import time_density
 _FAMILIES = {"normal": pm.Normal, "beta": pm.Beta, "gamma": pm.Gamma, "inv_gamma1": pm.InverseGamma}
 
 
-def main(folder, filter_type="convergent", solver="cycle_reduction"):
+def main(folder, filter_type="standard", solver="cycle_reduction"):
     case = json.loads((folder / "case.json").read_text())
     observables, values, priors = case["observables"], *case["geconpy"].values()
     model = gEconpy.statespace_from_gcn(
