@@ -20,6 +20,8 @@ from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import whole_number
 
+_QUICK_STARTS = 3
+
 
 def dsge_var_weights(
     model: DSGEModel,
@@ -42,7 +44,7 @@ def dsge_var_weights(
     Returns `log_marginal_likelihood` and its standard error `se`, by `weight`.
 
     params : numbers that override the file's. An estimated parameter among them is held fixed.
-    laplace : approximate from the mode instead of sampling. It is much quicker, and `se` is NaN.
+    laplace : approximate from the mode, after a short search, instead of sampling. `se` is NaN.
     """
     likelihood, y = prepare_var(model, data, lags, constant)
     if not isinstance(weights, Iterable) or isinstance(weights, str):
@@ -64,7 +66,7 @@ def dsge_var_weights(
                 theta = np.append(model._space.vector(fixed), weight)
                 rows.append((likelihood.evaluate(theta, y)[0].sum(), 0.0))
             elif laplace:
-                mode = find_mode(random_seed=seed, progressbar=progressbar)
+                mode = find_mode(starts=_QUICK_STARTS, random_seed=seed, progressbar=progressbar)
                 rows.append((mode.log_marginal_likelihood, math.nan))
             else:
                 rows.append(_by_sampling(draws, tune, chains, cores, seed, progressbar))

@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 
 import pymc_dsge as dsge
-from pymc_dsge.analysis import dsge_var_posterior
 from pymc_dsge.analysis.var_conjugate import log_likelihood
 from pymc_dsge.analysis.var_likelihood import prepare_var
 from pymc_dsge.analysis.var_moments import moments
@@ -47,7 +46,7 @@ def test_the_posterior_of_the_var():
     stored = pd.read_csv(FOLDER / "var.csv").set_index(["quantity", "row", "column"])["value"]
     Phi, Sigma, spread = (stored[name].unstack().to_numpy() for name in ("Phi", "Sigma", "spread"))
     count, rows, (k, n) = 4000, 2 * (len(US) - 2), Phi.shape
-    var = dsge_var_posterior(
+    var = dsge.dsge_var_posterior(
         load("nk_three_shocks"), None, US, weight=1, lags=2, draws=count, random_seed=0
     )
     slopes = var["coefficients"].transpose("draw", "lag", "regressor", "variable").values

@@ -8,7 +8,6 @@ from statsmodels.tsa.api import VAR
 from statsmodels.tsa.vector_ar.var_model import ma_rep
 
 import pymc_dsge as dsge
-from pymc_dsge.analysis import dsge_var_irf, dsge_var_posterior
 from tests.support import TESTS, load, simulated_data
 
 MODEL = load("exact_var")
@@ -26,8 +25,8 @@ def by_draw(*values):
 @pytest.mark.parametrize(("weight", "error"), [(np.inf, 1e-12), (1e8, 1e-3)])
 def test_an_exact_var_tends_to_the_models_responses(data, weight, error):
     params = {"own": by_draw(0.1, 0.3, 0.5)}
-    var = dsge_var_posterior(MODEL, params, data, weight=weight, lags=3, random_seed=0)
-    ours, theirs = dsge_var_irf(var, 12), MODEL.solve(params).irf(12)
+    var = dsge.dsge_var_posterior(MODEL, params, data, weight=weight, lags=3, random_seed=0)
+    ours, theirs = dsge.dsge_var_irf(var, 12), MODEL.solve(params).irf(12)
     xr.testing.assert_allclose(ours, theirs, atol=error)
     xr.testing.assert_identical(ours.copy(data=theirs.values), theirs)
 
@@ -36,7 +35,7 @@ def test_an_exact_var_tends_to_the_models_responses(data, weight, error):
 def test_the_least_weight_tends_to_ols(constant):
     data = simulated_data(MODEL, 20_000, MODEL._space.vector({"own": 0.1}))
     ols = VAR(data.to_numpy()).fit(2, trend="c" if constant else "n")
-    var = dsge_var_posterior(
+    var = dsge.dsge_var_posterior(
         MODEL, None, data, weight=4e-4, lags=2, constant=constant, draws=300, random_seed=0
     )
     mean = var.mean("draw")
@@ -47,31 +46,33 @@ def test_the_least_weight_tends_to_ols(constant):
 
 
 def test_responses_are_the_vars_own_with_the_models_rotation(data):
-    var = dsge_var_posterior(MODEL, None, data, weight=0.5, draws=3, random_seed=0).isel(draw=1)
+    var = dsge.dsge_var_posterior(MODEL, None, data, weight=0.5, draws=3, random_seed=0).isel(
+        draw=1
+    )
     A0 = MODEL.solve().irf(1).values[..., 0].T
     rotation = np.linalg.solve(np.linalg.cholesky(A0 @ A0.T), A0)
     impact = np.linalg.cholesky(var["covariance"].values) @ rotation
     expected = ma_rep(var["coefficients"].values, 9) @ impact
-    np.testing.assert_allclose(dsge_var_irf(var, 10), expected.T, atol=1e-12)
+    np.testing.assert_allclose(dsge.dsge_var_irf(var, 10), expected.T, atol=1e-12)
 
 
 def test_weights_by_name_seeds_and_unsolved_draws(data):
     draws = xr.Dataset({"own": by_draw(0.5, 3.0, 0.5), "lam": by_draw(np.inf, 1.0, 1.0)})
     with pytest.warns(dsge.DSGEWarning, match="1 of 3 draws"):
         first, second = (
-            dsge_var_posterior(MODEL, params, data, weight="lam", lags=2, random_seed=1)
+            dsge.dsge_var_posterior(MODEL, params, data, weight="lam", lags=2, random_seed=1)
             for params in (draws, dict(draws))
         )
     xr.testing.assert_identical(first, second)
     own = first["coefficients"].sel(chain=0, lag=1, variable="a", regressor="a").values
     assert own[0] == pytest.approx(0.5) and np.isnan(own[1]) and abs(own[2] - 0.5) > 1e-4
-    missing = dsge_var_irf(first).isnull().mean(["chain", "shock", "variable", "horizon"])
+    missing = dsge.dsge_var_irf(first).isnull().mean(["chain", "shock", "variable", "horizon"])
     assert missing.values.tolist() == [0, 1, 0]
 
 
 def test_a_saved_posterior_can_be_plotted(data, tmp_path):
-    dsge_var_posterior(MODEL, None, data, weight=1, draws=20).to_netcdf(tmp_path / "var.nc")
-    figure = dsge.plot_irf(dsge_var_irf(xr.load_dataset(tmp_path / "var.nc"), 8))
+    dsge.dsge_var_posterior(MODEL, None, data, weight=1, draws=20).to_netcdf(tmp_path / "var.nc")
+    figure = dsge.plot_irf(dsge.dsge_var_irf(xr.load_dataset(tmp_path / "var.nc"), 8))
     assert len(figure.axes) == 4
     plt.close(figure)
 
@@ -86,9 +87,9 @@ def test_a_saved_posterior_can_be_plotted(data, tmp_path):
 )
 def test_shocks_that_cannot_be_matched(data, from_text, old, new, message):
     model = from_text((TESTS / "analysis" / "exact_var.mod").read_text().replace(old, new))
-    var = dsge_var_posterior(model, None, data, weight=1, lags=1, draws=2)
+    var = dsge.dsge_var_posterior(model, None, data, weight=1, lags=1, draws=2)
     with pytest.raises(dsge.DSGEError, match=message):
-        dsge_var_irf(var)
+        dsge.dsge_var_irf(var)
 
 
 @pytest.mark.parametrize(
@@ -105,4 +106,4 @@ def test_shocks_that_cannot_be_matched(data, from_text, old, new, message):
 )
 def test_bad_arguments(data, params, options, message):
     with pytest.raises(dsge.DSGEError, match=message):
-        dsge_var_posterior(MODEL, params, data, **options)
+        dsge.dsge_var_posterior(MODEL, params, data, **options)
