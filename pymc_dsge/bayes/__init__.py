@@ -2,7 +2,7 @@
 
 from pymc_dsge.bayes.distribution import dsge_likelihood
 from pymc_dsge.bayes.dsge_var import dsge_var_likelihood
-from pymc_dsge.bayes.dsge_var_weights import dsge_var_weights
+from pymc_dsge.bayes.dsge_var_grid import dsge_var_weights
 from pymc_dsge.bayes.estimation import estimate
 from pymc_dsge.bayes.evidence.comparison import compare
 from pymc_dsge.bayes.evidence.marginal_likelihood import log_marginal_likelihood

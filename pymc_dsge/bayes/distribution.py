@@ -98,22 +98,23 @@ def dsge_likelihood(
     values. `data`, `presample` and `init` are as in `DSGEModel.loglik`. The variable has the
     dimensions `<name>_time` and `<name>_observable`, and its log density has one term a period.
     """
-    context = pm.modelcontext(None)
     likelihood, y = prepare(model, data, presample, init)
-    _refuse_singular(likelihood, y, *split_params(model, params))
-    theta = theta_of(name, model, params)
-    record_presample(name, likelihood.presample)
+    refuse_singular(likelihood, y, *split_params(model, params))
+    return observe(name, DSGERV(likelihood, len(y)), theta_of(name, model, params), y, data)
 
+
+def observe(name: str, op: DSGERV, theta: Any, y: Floats, data: Any) -> Any:
+    """Add the variable to the enclosing model, with y as its value and the dates of `data`."""
+    context = pm.modelcontext(None)
+    record_presample(name, op.likelihood.presample)
     dims = f"{context.name_for(name)}_time", f"{context.name_for(name)}_observable"
-    context.add_coords({dims[0]: _dates(data, len(y)), dims[1]: model.observables})
-    rng = pytensor.shared(np.random.default_rng())
-    observed = DSGERV(likelihood, len(y)).make_node(rng, None, theta).default_output()
+    context.add_coords({dims[0]: _dates(data, len(y)), dims[1]: op.likelihood.model.observables})
+    variable = op.make_node(pytensor.shared(np.random.default_rng()), None, theta).default_output()
     # As a constant, the data keep their NaN: PyMC would turn those of an array into parameters.
-    context.register_rv(observed, name, observed=pt.constant(y), dims=dims)
-    return observed
+    return context.register_rv(variable, name, observed=pt.constant(y), dims=dims)
 
 
-def _refuse_singular(
+def refuse_singular(
     likelihood: Likelihood, y: Floats, fixed: Floats, symbols: Mapping[str, Any]
 ) -> None:
     """Fail now if too few shocks would give every draw a density of zero."""

@@ -3,9 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-import pymc as pm
-import pytensor
 import pytensor.tensor as pt
 from pymc.logprob.abstract import _logprob
 from pymc.pytensorf import rvs_in_graph
@@ -13,9 +10,9 @@ from pytensor.graph.basic import Variable
 from pytensor.tensor.blockwise import Blockwise
 
 from pymc_dsge.analysis.var_likelihood import VARLikelihood, prepare_var
-from pymc_dsge.bayes.distribution import DSGERV, _dates, _refuse_singular
+from pymc_dsge.bayes.distribution import DSGERV, observe, refuse_singular
 from pymc_dsge.bayes.dsge_var_op import VARLogLikelihood
-from pymc_dsge.bayes.parameter_graph import record_presample, split_params, theta_of
+from pymc_dsge.bayes.parameter_graph import split_params, theta_of
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.likelihood import Likelihood
@@ -27,10 +24,6 @@ class DSGEVARRV(DSGERV):
     name = "dsge_var"
     _print_name = ("DSGEVAR", "\\operatorname{DSGE-VAR}")
     likelihood: VARLikelihood
-
-    @property
-    def presample(self) -> int:
-        return self.likelihood.presample
 
 
 @_logprob.register(DSGEVARRV)
@@ -64,20 +57,12 @@ def dsge_var_likelihood(
     constant : if False, the VAR has no intercept and the model's steady state is ignored, which
         suits demeaned data.
     """
-    context = pm.modelcontext(None)
     likelihood, y = prepare_var(model, data, lags, constant)
     weight = _weight(weight, likelihood, len(y))
-    _refuse_singular(Likelihood(model, 0), y, *split_params(model, params))
+    refuse_singular(Likelihood(model, 0), y, *split_params(model, params))
     # One flat stack, in which the samplers can still see each parameter's variable.
     theta = pt.stack([*theta_of(name, model, params).owner.inputs, weight])
-    record_presample(name, likelihood.presample)
-
-    dims = f"{context.name_for(name)}_time", f"{context.name_for(name)}_observable"
-    context.add_coords({dims[0]: _dates(data, len(y)), dims[1]: model.observables})
-    rng = pytensor.shared(np.random.default_rng())
-    observed = DSGEVARRV(likelihood, len(y)).make_node(rng, None, theta).default_output()
-    context.register_rv(observed, name, observed=pt.constant(y), dims=dims)
-    return observed
+    return observe(name, DSGEVARRV(likelihood, len(y)), theta, y, data)
 
 
 def _weight(weight: Any, likelihood: VARLikelihood, rows: int) -> Any:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor
-import pytensor.tensor as pt
 from pymc.initial_point import make_initial_point_fn
 from pymc.model.core import ValueGradFunction
 from pytensor.gradient import NullTypeGradError
@@ -78,16 +77,17 @@ class GraphDensity(Density):
 
     @cached_property
     def _in_own_units(self) -> Any:
-        context, stretch = self._context, pt.zeros(())
+        context, stretches = self._context, []
         variables = [context.values_to_rvs[v] for v in self.variables]
         for value, variable in zip(self.variables, variables, strict=True):
             if transform := context.rvs_to_transforms[variable]:
-                stretch += transform.log_jac_det(value, *variable.owner.inputs).sum()
-        return self._interpret([*variables, stretch])
+                stretches.append(transform.log_jac_det(value, *variable.owner.inputs).sum())
+        # Summed by the caller: the interpreter cannot add more than 32 terms at once.
+        return self._interpret([*variables, *stretches])
 
     def in_own_units(self, z: Floats) -> tuple[list[Floats], float]:
-        *values, stretch = self._in_own_units(*self.unflatten(z).values(), *self._held.values())
-        return values, float(stretch)
+        outputs = self._in_own_units(*self.unflatten(z).values(), *self._held.values())
+        return outputs[: len(self.variables)], float(sum(outputs[len(self.variables) :]))
 
     @cached_property
     def _thetas(self) -> Any:

@@ -86,7 +86,8 @@ class PlainDensity(Density):
         for rv in dsge_variables(context):
             entries = rv.owner.inputs[-1].owner.inputs
             fixed = np.array([x.data if isinstance(x, Constant) else 0.0 for x in entries], float)
-            sources.append((fixed, *np.nonzero([[x is v for v in free] for x in entries])))
+            places, which = np.nonzero([[x is v for v in free] for x in entries])
+            sources.append((fixed, places, which))
         self.front = PlainPriors(self._table, -sum(map(log_cut, free)), sources)
         centres = [p.mean if p.lower < p.mean < p.upper else p.quantile(0.5) for p in self._priors]
         self._centre = self.to_z(np.array(centres))

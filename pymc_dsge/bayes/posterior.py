@@ -22,8 +22,8 @@ from pymc_dsge.bayes.density import dsge_variables, observations_in, why_zero
 from pymc_dsge.bayes.plain_density import PlainDensity, PlainPriors, is_plain
 from pymc_dsge.bayes.prior_variables import log_cut
 from pymc_dsge.errors import ArgumentError, DSGEError
-from pymc_dsge.kernels.calls import evaluate_many
-from pymc_dsge.kernels.program import Floats, Program
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.likelihood import Likelihood
 
 # A compiled PyTensor function keeps its intermediate results in itself.
 _GRAPH_LOCK = threading.Lock()
@@ -35,18 +35,18 @@ class Evaluator:
 
     front : Z -> the log prior, the log likelihood of all but the DSGE variables, and each DSGE
         variable's parameter vectors.
-    filters : each DSGE variable's program, data and presample.
+    filters : each DSGE variable's likelihood and data.
     """
 
     front: Callable[[Floats], tuple[Floats, Floats, list[Floats]]]
-    filters: list[tuple[Program, Floats, int]]
+    filters: list[tuple[Likelihood, Floats]]
 
     def __call__(self, Z: Floats, threads: int | None = 1) -> tuple[Floats, Floats]:
         """The log prior and the log likelihood of each row; the second is -inf if either is."""
         prior, likelihood, thetas = self.front(np.ascontiguousarray(Z))
-        for theta, (program, y, presample) in zip(thetas, self.filters, strict=True):
+        for theta, (function, y) in zip(thetas, self.filters, strict=True):
             alive = np.isfinite(prior) & np.isfinite(likelihood)
-            likelihood[alive] += evaluate_many(program, theta[alive], y, presample, threads)
+            likelihood[alive] += function.evaluate_many(theta[alive], y, threads)
         alive = np.isfinite(prior) & np.isfinite(likelihood)
         return np.where(alive, prior, 0.0), np.where(alive, likelihood, -np.inf)
 
@@ -82,7 +82,7 @@ class Posterior:
 
     @cached_property
     def evaluate(self) -> Evaluator:
-        filters = [(f.program, y, f.presample) for f, y in observations_in(self.context)]
+        filters = observations_in(self.context)
         front: PlainPriors | _GraphFront = self.plain.front if self.plain else self._graph_front()
         return Evaluator(front, filters)
 

@@ -65,6 +65,10 @@ class Prior:
         }
         return family[self.shape](*self.arguments)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """SciPy's frozen distribution is large and slow to pickle."""
+        return {name: value for name, value in vars(self).items() if name != "_law"}
+
     @cached_property
     def lower(self) -> float:
         return max(self.bounds[0], float(self._law.ppf(TAIL)))

@@ -65,7 +65,7 @@ def test_the_posterior_of_the_weight(context, step, truth, start_method):
     observed = idata.observed_data["obs"]
     assert observed.dims == ("obs_time", "obs_observable")
     np.testing.assert_array_equal(observed, DATA)
-    assert context["obs"].owner.op.presample == idata.constant_data["obs_presample"] == 2
+    assert idata.constant_data["obs_presample"] == 2
     var = dsge.dsge_var_posterior(AR1, idata, DATA, weight="weight", lags=2, random_seed=0)
     assert dsge.dsge_var_irf(var, 3).shape == (2, 400, 1, 1, 3)
 

@@ -4,6 +4,7 @@ import pytest
 from scipy import linalg, stats
 
 import pymc_dsge as dsge
+from pymc_dsge.bayes.plain_density import density_of
 from tests.support import load, simulated_data
 
 
@@ -57,3 +58,12 @@ def test_the_higher_of_two_modes_with_a_vector_variable():
     assert list(mode.covariance.index) == ["x", "v[0]", "v[1]"]
     np.testing.assert_allclose(mode.params["v"], [1, 2], atol=1e-3)
     assert mode.params["x"] == pytest.approx(8, abs=1e-3)
+
+
+def test_more_transformed_variables_than_numpy_adds_at_once():
+    with pm.Model():
+        for i in range(34):
+            pm.LogNormal(f"x{i}", 1.0, 1.0)
+        density = density_of(pm.modelcontext(None))
+    values, log_stretch = density.in_own_units(np.full(34, 0.5))
+    np.testing.assert_allclose([*values, log_stretch], [np.exp(0.5)] * 34 + [17])

@@ -149,5 +149,5 @@ def settle(population: Population, results: list[tuple[Particles, float]]) -> Po
 
 def _correlations(a: Floats, b: Floats) -> Floats:
     """Of ranks, column by column: early log likelihoods have no variance to speak of."""
-    a, b = (x.argsort(axis=0).argsort(axis=0) - (len(x) - 1) / 2 for x in (a, b))
-    return np.sum(a * b, axis=0) / np.sum(a * a, axis=0)
+    p, q = (x.argsort(axis=0).argsort(axis=0) - (len(x) - 1) / 2 for x in (a, b))
+    return np.sum(p * q, axis=0) / np.sum(p * p, axis=0)

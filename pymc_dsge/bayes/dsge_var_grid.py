@@ -64,7 +64,7 @@ def dsge_var_weights(
             dsge_var_likelihood("obs", model, fixed | free, data, **options)
             if not free:
                 theta = np.append(model._space.vector(fixed), weight)
-                rows.append((likelihood.evaluate(theta, y)[0].sum(), 0.0))
+                rows.append((float(likelihood.evaluate(theta, y)[0].sum()), 0.0))
             elif laplace:
                 mode = find_mode(starts=_QUICK_STARTS, random_seed=seed, progressbar=progressbar)
                 rows.append((mode.log_marginal_likelihood, math.nan))

@@ -1,0 +1,54 @@
+"""Files that earlier releases wrote must still open, whole. Never regenerate those in stored/."""
+
+import shutil
+
+import arviz as az
+import pandas as pd
+import pymc as pm
+import pytest
+
+import pymc_dsge as dsge
+from pymc_dsge.report.folder import read_posterior
+from tests.support import TESTS, quadrature
+
+STORED = TESTS / "stored"
+
+
+@pytest.fixture
+def run(from_text):
+    """A short SMC run on simulated data, with its model, its data and the true evidence."""
+    idata = read_posterior(STORED / "posterior_format_1.nc")
+    model = from_text(idata["posterior"].attrs["model_text"])
+    data = pd.DataFrame({"y": idata["observed_data"]["obs"].values[:, 0]})
+    return idata, model, data, quadrature(model, data, {"rho": (0, 1), "stderr_e": (0.1, 1.5)})
+
+
+def test_posterior_format_1(run):
+    idata, model, _, truth = run
+    assert set(idata.children) == {
+        "posterior",
+        "prior",
+        "sample_stats",
+        "observed_data",
+        "evidence",
+    }
+    for opened in (idata, az.from_netcdf(STORED / "posterior_format_1.nc")):
+        assert model.solve(opened).irf(2).shape == (2, 100, 1, 1, 2)
+        estimate = dsge.log_marginal_likelihood(opened)
+        assert estimate.value == pytest.approx(truth.log_evidence, abs=0.1)
+
+
+def test_checkpoint_format_1(run, tmp_path):
+    _, model, data, truth = run
+    path = shutil.copy(STORED / "checkpoint_format_1.npz", tmp_path)
+    with pm.Model():
+        dsge.dsge_likelihood("obs", model, dsge.priors(model), data)
+        idata = dsge.sample_smc(100, chains=2, checkpoint=path, progressbar=False)
+    assert idata.posterior.attrs["random_seed"] == "1"
+    assert dsge.log_marginal_likelihood(idata).value == pytest.approx(truth.log_evidence, abs=0.1)
+
+
+def test_a_newer_format_is_refused(run):
+    run[0]["posterior"].attrs["pymc_dsge_format"] = 99
+    with pytest.raises(dsge.DSGEError, match="format 99, from a newer"):
+        dsge.log_marginal_likelihood(run[0])
