@@ -1,7 +1,9 @@
 """The time and memory of one call of PyMC's compiled density, at two lengths of data."""
 
-import tracemalloc
+import ctypes
+import re
 from functools import partial
+from pathlib import Path
 
 import pymc_dsge as dsge
 from benchmarks.case import pymc_model, simulated
@@ -9,14 +11,18 @@ from benchmarks.measure import report, seconds_per_call
 from benchmarks.tools.pymc_density import compile_density, flat_point
 
 
+def _status_bytes(field):
+    return 1024 * int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+
 def peak_bytes(call):
-    """Numba allocates through Python's allocator, so tracemalloc sees the kernels' arrays."""
+    """How far a call raises resident memory. The kernels use malloc, which tracemalloc misses."""
     call()
-    tracemalloc.start()
+    ctypes.CDLL(None).malloc_trim(0)  # or the call would reuse pages that are already resident
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = _status_bytes("VmRSS")
     call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
+    return _status_bytes("VmHWM") - before
 
 
 def measure(model, periods):
