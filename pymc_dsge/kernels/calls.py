@@ -58,7 +58,7 @@ def _likelihood_at(
 @cache
 def link_likelihood() -> Any:
     """Compile or load the likelihood. Must precede any call of `evaluate`."""
-    with announcing("the Kalman filter and its gradient (up to 45 s)"):
+    with announcing("the Kalman filter and its gradient (up to a minute)"):
         compiled = numba.cfunc(_SIGNATURE, cache=True, **OPTIONS)(versioned(_likelihood_at))
     add_symbol(_SYMBOL, compiled.address)
     return compiled
@@ -167,7 +167,7 @@ def solve_many(program: Program, thetas: Floats, limit: float, nodes: ArrayLike)
         _solve_each(program, thetas[chunk], limit, nodes, *(array[chunk] for array in out))
 
     if not _solve_each.signatures:
-        with announcing("the solver (about 30 s)"):
+        with announcing("the solver (about half a minute)"):
             solve(slice(0))
     in_chunks(solve, count)
     return out

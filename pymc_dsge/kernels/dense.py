@@ -4,6 +4,8 @@ An `out` argument must be a whole matrix, some of its rows, or its last columns 
 WIDTH on: results are written a vector at a time.
 """
 
+from typing import Any
+
 from pymc_dsge.kernels.arena import Arena, empty
 from pymc_dsge.kernels.compiling import kernel
 from pymc_dsge.kernels.lapack import DGEMM, NO, TRANSPOSE
@@ -22,6 +24,7 @@ from pymc_dsge.kernels.machine import (
     total,
     transpose_tile,
 )
+from pymc_dsge.kernels.tiles import tile
 
 # The number of multiplications from which BLAS, which copies its operands into blocks, is faster.
 _BLAS_FROM = 150**3
@@ -111,6 +114,35 @@ def add_product(out: Matrix, C: Matrix, alpha: float, A: Matrix, B: Matrix) -> N
     _gemm(out, C, True, alpha, A, B)
 
 
+def _strip_of(widths: tuple[int, ...], tallest: int) -> Any:
+    """A kernel for some columns of a product, from j on, in as few tiles as it can."""
+    tall, four, three, two, one = (tile(height, widths) for height in (tallest, 4, 3, 2, 1))
+
+    def strip(
+        out: Matrix, C: Matrix, adding: bool, alpha: float, A: Matrix, B: Matrix, j: int
+    ) -> None:
+        i, left = 0, A.rows
+        while left >= tallest + 3 or left == tallest:
+            tall(out, C, adding, alpha, A, B, i, j)
+            i, left = i + tallest, left - tallest
+        while left >= 4:
+            four(out, C, adding, alpha, A, B, i, j)
+            i, left = i + 4, left - 4
+        if left == 3:
+            three(out, C, adding, alpha, A, B, i, j)
+        elif left == 2:
+            two(out, C, adding, alpha, A, B, i, j)
+        elif left == 1:
+            one(out, C, adding, alpha, A, B, i, j)
+
+    strip.__qualname__ += f"_{sum(widths)}"
+    return kernel(strip)
+
+
+# Either tile takes 12 of the 16 registers of AVX2.
+_strip, _wide_strip = _strip_of((WIDTH,), 6), _strip_of((WIDTH, 4), 4)
+
+
 @kernel
 def _gemm(out: Matrix, C: Matrix, adding: bool, alpha: float, A: Matrix, B: Matrix) -> None:
     m, inner, n = A.rows, A.columns, B.columns
@@ -123,22 +155,8 @@ def _gemm(out: Matrix, C: Matrix, adding: bool, alpha: float, A: Matrix, B: Matr
             DGEMM, (NO, order, n, m, inner, alpha, B, B.stride, A, A.stride, beta, out, out.stride)
         )
         return
-    zero, scale = splat(0.0), splat(alpha)
-    for i0 in range(0, m, 4):
-        # Past the last row, that row is computed again: it is cheaper than a branch.
-        i1, i2, i3 = min(i0 + 1, m - 1), min(i0 + 2, m - 1), min(i0 + 3, m - 1)
-        for j in range(0, n, WIDTH):
-            s0 = s1 = s2 = s3 = zero
-            for q in range(inner):
-                b = load(B, q, j)
-                s0 = fma(splat(A[i0, q]), b, s0)
-                s1 = fma(splat(A[i1, q]), b, s1)
-                s2 = fma(splat(A[i2, q]), b, s2)
-                s3 = fma(splat(A[i3, q]), b, s3)
-            c0 = c1 = c2 = c3 = zero
-            if adding:
-                c0, c1, c2, c3 = load(C, i0, j), load(C, i1, j), load(C, i2, j), load(C, i3, j)
-            store(out, i0, j, fma(scale, s0, c0))
-            store(out, i1, j, fma(scale, s1, c1))
-            store(out, i2, j, fma(scale, s2, c2))
-            store(out, i3, j, fma(scale, s3, c3))
+    for j in range(0, n, WIDTH):
+        if WIDTH < n - j <= WIDTH + 4:
+            _wide_strip(out, C, adding, alpha, A, B, j)
+            return
+        _strip(out, C, adding, alpha, A, B, j)

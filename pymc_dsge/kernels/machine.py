@@ -1,4 +1,4 @@
-"""The two types that kernels are written in, and all the LLVM behind them.
+"""The two types that kernels are written in. All LLVM code is here and in `tiles`.
 
 At the size of a DSGE model a BLAS call, or a NumPy slice, costs more than its arithmetic. So:
 
@@ -30,6 +30,7 @@ from numba.extending import (
 )
 
 WIDTH = 8
+SHELVES = 64
 
 # For annotations: these exist only inside compiled code.
 Matrix = Any
@@ -99,7 +100,7 @@ def _pack(b: Any, *fields: Any) -> Any:
     return cgutils.make_anonymous_struct(b, fields)
 
 
-def _entry(b: Any, A: Any, i: Any, j: Any, kind: Any = _DOUBLE) -> Any:
+def entry_pointer(b: Any, A: Any, i: Any, j: Any, kind: Any = _DOUBLE) -> Any:
     base = b.inttoptr(b.extract_value(A, 0), _DOUBLE.as_pointer())
     offset = b.add(b.mul(i, b.extract_value(A, 3)), j)
     return b.bitcast(b.gep(base, [offset], inbounds=True), kind.as_pointer())
@@ -110,9 +111,13 @@ def _lanes(kind: Any, values: Any) -> Any:
     return ir.Constant(ir.VectorType(kind, len(values)), values)
 
 
-def _repeat(b: Any, x: Any) -> Any:
-    first = b.insert_element(ir.Constant(ir.VectorType(x.type, WIDTH), None), x, _INT32(0))
-    return b.shuffle_vector(first, first, _lanes(_INT32, [0] * WIDTH))
+def repeat(b: Any, x: Any, width: int = WIDTH) -> Any:
+    first = b.insert_element(ir.Constant(ir.VectorType(x.type, width), None), x, _INT32(0))
+    return b.shuffle_vector(first, first, _lanes(_INT32, [0] * width))
+
+
+def is_view_of_transpose(kind: Any) -> bool:
+    return bool(kind == _transposed)
 
 
 @_primitive(_matrix(_int, _int, _int, _int))
@@ -147,37 +152,39 @@ def _type_setitem(_: Any) -> Any:
 @lower_builtin(operator.getitem, MatrixType, types.UniTuple)
 def _getitem(_: Any, b: Any, signature: Any, values: Any) -> Any:
     i, j = cgutils.unpack_tuple(b, values[1])
-    return b.load(_entry(b, values[0], *((j, i) if signature.args[0] == _transposed else (i, j))))
+    return b.load(
+        entry_pointer(b, values[0], *((j, i) if signature.args[0] == _transposed else (i, j)))
+    )
 
 
 @lower_builtin(operator.setitem, MatrixType, types.UniTuple, types.Float)
 def _setitem(context: Any, b: Any, _: Any, values: Any) -> Any:
-    b.store(values[2], _entry(b, values[0], *cgutils.unpack_tuple(b, values[1])))
+    b.store(values[2], entry_pointer(b, values[0], *cgutils.unpack_tuple(b, values[1])))
     return context.get_dummy_value()
 
 
 @_primitive(_vector(_matrix, _int, _int))
 def load(b: Any, A: Any, i: Any, j: Any) -> Any:
     """A[i, j : j + WIDTH]."""
-    return b.load(_entry(b, A, i, j, _VECTOR), align=8)
+    return b.load(entry_pointer(b, A, i, j, _VECTOR), align=8)
 
 
 @_primitive(_vector(_matrix, _int, _int))
 def load_inside(b: Any, A: Any, i: Any, j: Any) -> Any:
     """`load`, with zeros in place of the padding."""
-    left = _repeat(b, b.sub(b.extract_value(A, 2), j))
+    left = repeat(b, b.sub(b.extract_value(A, 2), j))
     inside = b.icmp_signed("<", _lanes(_INT64, range(WIDTH)), left)
-    return b.select(inside, b.load(_entry(b, A, i, j, _VECTOR), align=8), _VECTOR(None))
+    return b.select(inside, b.load(entry_pointer(b, A, i, j, _VECTOR), align=8), _VECTOR(None))
 
 
 @_primitive(types.void(_matrix, _int, _int, _vector))
 def store(b: Any, A: Any, i: Any, j: Any, v: Any) -> None:
-    b.store(v, _entry(b, A, i, j, _VECTOR), align=8)
+    b.store(v, entry_pointer(b, A, i, j, _VECTOR), align=8)
 
 
 @_primitive(_vector(_float))
 def splat(b: Any, x: Any) -> Any:
-    return _repeat(b, x)
+    return repeat(b, x)
 
 
 @_primitive(_vector(_vector, _vector, _vector))
@@ -194,8 +201,8 @@ def times(b: Any, x: Any, y: Any) -> Any:
 @_primitive(_vector(_vector, _int, _float))
 def with_lane(b: Any, v: Any, lane: Any, x: Any) -> Any:
     """v with x in that lane; v itself if there is no such lane."""
-    chosen = b.icmp_signed("==", _lanes(_INT64, range(WIDTH)), _repeat(b, lane))
-    return b.select(chosen, _repeat(b, x), v)
+    chosen = b.icmp_signed("==", _lanes(_INT64, range(WIDTH)), repeat(b, lane))
+    return b.select(chosen, repeat(b, x), v)
 
 
 @_primitive(_float(_vector))
@@ -210,11 +217,11 @@ def total(b: Any, v: Any) -> Any:
 def transpose_tile(b: Any, out: Any, A: Any, i: Any, j: Any) -> None:
     """out[j : j + 4, i : i + 4] = A[i : i + 4, j : j + 4]'."""
     quad = ir.VectorType(_DOUBLE, 4)
-    rows = [b.load(_entry(b, A, b.add(i, _INT64(r)), j, quad), align=8) for r in range(4)]
+    rows = [b.load(entry_pointer(b, A, b.add(i, _INT64(r)), j, quad), align=8) for r in range(4)]
     low, high = (b.shuffle_vector(*rows[r : r + 2], _lanes(_INT32, range(8))) for r in (0, 2))
     for c in range(4):
         column = b.shuffle_vector(low, high, _lanes(_INT32, range(c, 16, 4)))
-        b.store(column, _entry(b, out, b.add(j, _INT64(c)), i, quad), align=8)
+        b.store(column, entry_pointer(b, out, b.add(j, _INT64(c)), i, quad), align=8)
 
 
 @_primitive(types.CPointer(_int)(_int))
@@ -225,6 +232,16 @@ def integers_at(b: Any, address: Any) -> Any:
 @_primitive(types.CPointer(_float)(_int))
 def floats_at(b: Any, address: Any) -> Any:
     return b.inttoptr(address, _DOUBLE.as_pointer())
+
+
+@_primitive(_int(_int, _int))
+def swap_with_shelf(b: Any, shelf: Any, value: Any) -> Any:
+    """Atomically exchange a value with one of SHELVES integers that outlast the call."""
+    name = "pymc_dsge_shelves"
+    if name not in b.module.globals:
+        shelves = ir.GlobalVariable(b.module, ir.ArrayType(_INT64, SHELVES), name)
+        shelves.linkage, shelves.initializer = "common", shelves.value_type(None)
+    return b.atomic_rmw("xchg", b.gep(b.module.globals[name], [_INT64(0), shelf]), value, "seq_cst")
 
 
 @_primitive(_float(_int))
@@ -257,7 +274,7 @@ def call_fortran(_: Any, symbol: Any, arguments: Any) -> Any:
 
 @intrinsic
 def is_transposed(_: Any, A: Any) -> Any:
-    return types.boolean(A), lambda *_: ir.IntType(1)(_transposed == A)
+    return types.boolean(A), lambda *_: ir.IntType(1)(is_view_of_transpose(A))
 
 
 @intrinsic

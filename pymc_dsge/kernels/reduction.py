@@ -2,10 +2,10 @@
 
 import math
 
-from pymc_dsge.kernels.arena import Arena, empty
+from pymc_dsge.kernels.arena import Arena, empty, zeros
 from pymc_dsge.kernels.compiling import kernel
 from pymc_dsge.kernels.dense import add, add_product, assign, columns, copy, dot, multiply
-from pymc_dsge.kernels.elimination import solve
+from pymc_dsge.kernels.elimination import solve, sweep
 from pymc_dsge.kernels.machine import WIDTH, Matrix
 
 _MAX_DOUBLINGS = 24
@@ -26,9 +26,10 @@ def reduce(arena: Arena, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> bool:
     k, f = G.rows, G.columns
     E, G, F = copy(arena, E), copy(arena, G), copy(arena, F)
     E2, F2 = empty(arena, k, k), empty(arena, f, f)
-    S, work = empty(arena, f, f), empty(arena, 1, f)
+    S, inverse, work = empty(arena, f, f), empty(arena, f, f), empty(arena, 1, f)
     split = (k + WIDTH - 1) & -WIDTH
     UV, GUV = empty(arena, f, split + f), empty(arena, k, split + f)
+    HEF = zeros(arena, f, split + f)
     U, V = columns(UV, 0, k), columns(UV, split, f)
     GU, GV = columns(GUV, 0, k), columns(GUV, split, f)
     for _ in range(_MAX_DOUBLINGS):
@@ -36,10 +37,15 @@ def reduce(arena: Arena, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> bool:
         multiply(S, -1.0, H, G)
         for i in range(f):
             S[i, i] += 1.0
-        multiply(U, 1.0, H, E)
-        assign(V, F)
-        if not solve(S, UV, work):
-            return False
+        multiply(columns(HEF, 0, k), 1.0, H, E)
+        assign(columns(HEF, split, f), F)
+        assign(inverse, S)
+        if _invert_if_benign(inverse):
+            multiply(UV, 1.0, inverse, HEF)
+        else:
+            assign(UV, HEF)
+            if not solve(S, UV, work):
+                return False
         add_product(H, H, 1.0, F, U)
         multiply(F2, 1.0, F, V)
         multiply(GUV, 1.0, G, UV)
@@ -51,3 +57,16 @@ def reduce(arena: Arena, E: Matrix, G: Matrix, H: Matrix, F: Matrix) -> bool:
         if not _NEGLIGIBLE < far_end < math.inf:
             return far_end <= _NEGLIGIBLE
     return False
+
+
+@kernel
+def _invert_if_benign(S: Matrix) -> bool:
+    """Invert in place without row exchanges, which is twice as fast, if no pivot is extreme.
+
+    The pivots of I - H G have no units. `solver` checks the final residual in any case.
+    """
+    for q in range(S.rows):
+        if not 1e-2 < abs(S[q, q]) < 1e2:
+            return False
+        sweep(S, q)
+    return True
