@@ -1,4 +1,4 @@
-"""Every difference between ArviZ 0.x (`InferenceData`) and ArviZ 1.x (`DataTree`).
+"""Every difference between the two stacks: PyTensor 2 with ArviZ 0.x, and 3 with 1.x.
 
 ArviZ takes seconds to import, so each function imports it only if it needs it.
 """
@@ -15,6 +15,21 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FEWEST_DRAWS = 4  # ArviZ splits each chain in two, and needs a variance from each half
+
+
+class PortableOp:
+    """A base for PyTensor Ops that define `pullback` and `output_shapes`, before `Op` itself."""
+
+    pullback: Any
+    output_shapes: Any
+
+    def L_op(self, inputs: Any, outputs: Any, cotangents: Any) -> Any:
+        """PyTensor 2's name for `pullback`."""
+        return self.pullback(inputs, outputs, cotangents)
+
+    def infer_shape(self, *arguments: Any) -> Any:
+        """The inputs' shapes come last, after the node and, in PyTensor 2, the graph."""
+        return self.output_shapes(*arguments[-1])
 
 
 def groups(idata: Any) -> dict[str, xr.Dataset]:

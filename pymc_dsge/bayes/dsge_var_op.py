@@ -12,10 +12,11 @@ from pytensor.graph.op import Op
 from pytensor.link.numba.dispatch.basic import register_funcify_and_cache_key
 
 from pymc_dsge.analysis.var_likelihood import VARLikelihood
+from pymc_dsge.compat import PortableOp
 from pymc_dsge.kernels.program import Floats
 
 
-class VARLogLikelihood(Op):
+class VARLogLikelihood(PortableOp, Op):
     """(theta, y) -> the log likelihood, or with `gradient` its derivative by theta."""
 
     __props__ = ("likelihood", "gradient")
@@ -45,7 +46,8 @@ class VARLogLikelihood(Op):
         slope = VARLogLikelihood(self.likelihood, gradient=True)(*inputs)
         return [cotangents[0] * slope, grad_not_implemented(self, 1, inputs[1])]
 
-    L_op = pullback
+    def output_shapes(self, theta: Any, y: Any) -> list[Any]:
+        return [theta if self.gradient else ()]
 
 
 @register_funcify_and_cache_key(VARLogLikelihood)

@@ -13,12 +13,13 @@ from pytensor.graph.traversal import ancestors
 from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 from pytensor.tensor.rewriting.basic import register_specialize
 
+from pymc_dsge.compat import PortableOp
 from pymc_dsge.kernels.calls import evaluate, link_likelihood
 from pymc_dsge.kernels.compiling import fingerprint
 from pymc_dsge.model.likelihood import Likelihood
 
 
-class _LikelihoodOp(Op):
+class _LikelihoodOp(PortableOp, Op):
     __props__ = ("likelihood",)
 
     def __init__(self, likelihood: Likelihood) -> None:
@@ -45,15 +46,12 @@ class LogLikelihood(_LikelihoodOp):
     def perform(self, node: Apply, inputs: Sequence[Any], outputs: list[Any]) -> None:
         outputs[0][0] = self.likelihood.evaluate(*map(np.ascontiguousarray, inputs))[0]
 
-    def infer_shape(self, *arguments: Any) -> list[Any]:
-        _, (periods, _) = arguments[-1]
-        return [(periods,)]
+    def output_shapes(self, theta: Any, y: Any) -> list[Any]:
+        return [y[:1]]
 
     def pullback(self, inputs: Sequence[Any], outputs: Any, cotangents: Any) -> list[Any]:
         _, gradient = LogLikelihoodAndGradient(self.likelihood)(*inputs, cotangents[0])
         return [gradient, grad_not_implemented(self, 1, inputs[1])]
-
-    L_op = pullback
 
 
 class LogLikelihoodAndGradient(_LikelihoodOp):
@@ -70,9 +68,11 @@ class LogLikelihoodAndGradient(_LikelihoodOp):
         terms, gradient, _, _ = self.likelihood.evaluate(*map(np.ascontiguousarray, inputs))
         outputs[0][0], outputs[1][0] = terms, gradient
 
-    def infer_shape(self, *arguments: Any) -> list[Any]:
-        theta_shape, (periods, _), _ = arguments[-1]
-        return [(periods,), theta_shape]
+    def output_shapes(self, theta: Any, y: Any, weights: Any) -> list[Any]:
+        return [y[:1], theta]
+
+    def pullback(self, inputs: Sequence[Any], outputs: Any, cotangents: Any) -> list[Any]:
+        return [grad_not_implemented(self, i, x) for i, x in enumerate(inputs)]
 
 
 @register_specialize

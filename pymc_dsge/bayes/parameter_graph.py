@@ -11,7 +11,7 @@ from pytensor.graph.basic import Variable
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.draws import SETTINGS_SUFFIX
+from pymc_dsge.model.draws import EXPRESSION, NOT_ITS_NAMESAKE, SETTINGS_SUFFIX
 
 # Under a likelihood's name and this suffix, `constant_data` holds the rows it conditions on.
 PRESAMPLE_SUFFIX = "_presample"
@@ -35,11 +35,16 @@ def theta_of(name: str, model: DSGEModel, params: Mapping[str, Any] | None) -> A
     """
     context, space = pm.modelcontext(None), model._space
     fixed, symbols = split_params(model, params)
-    settings = {
-        key: np.nan if key in symbols else fixed[space.position[key]]
-        for key, value in space.named(params).items()
-        if context.named_vars.get(key) is not value
-    }
+    settings = {k: fixed[space.position[k]] for k in space.named(params) if k not in symbols}
+    for key, value in symbols.items():
+        namesake = context.named_vars.get(key)
+        if namesake is None:
+            settings[key] = EXPRESSION
+        elif value not in (
+            namesake,
+            *(namesake.owner.inputs if namesake in context.deterministics else ()),
+        ):
+            settings[key] = NOT_ITS_NAMESAKE
     if settings:
         dim = f"{context.name_for(name)}{SETTINGS_SUFFIX}_parameter"
         context.add_coord(dim, list(settings))

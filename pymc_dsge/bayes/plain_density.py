@@ -86,7 +86,7 @@ class PlainDensity(Density):
         for rv in dsge_variables(context):
             entries = rv.owner.inputs[-1].owner.inputs
             fixed = np.array([x.data if isinstance(x, Constant) else 0.0 for x in entries], float)
-            places, which = np.nonzero([[x is v for v in free] for x in entries])
+            places, which = np.argwhere([[x is v for v in free] for x in entries]).T
             sources.append((fixed, places, which))
         self.front = PlainPriors(self._table, -sum(map(log_cut, free)), sources)
         centres = [p.mean if p.lower < p.mean < p.upper else p.quantile(0.5) for p in self._priors]

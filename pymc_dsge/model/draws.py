@@ -9,8 +9,9 @@ import xarray as xr
 from pymc_dsge.errors import ArgumentError
 
 # `dsge_likelihood` stores, in `constant_data` under its own name and this suffix, the parameters
-# that are not in the draws under their own names: a number as it is, an expression as NaN.
+# that are not simply the PyMC variable of the same name: a number as it is, or one of two marks.
 SETTINGS_SUFFIX = "_settings"
+EXPRESSION, NOT_ITS_NAMESAKE = np.nan, np.inf
 
 
 def parameters_in(result: Any, known: Collection[str]) -> Mapping[str, Any]:
@@ -19,17 +20,18 @@ def parameters_in(result: Any, known: Collection[str]) -> Mapping[str, Any]:
     draws = next(iter(groups.values()), result)
     if not hasattr(draws, "data_vars"):
         raise ArgumentError("The result has neither posterior nor prior draws.")
-    found = {name: draws[name] for name in draws.data_vars if name in known}
+    found: dict[Any, Any] = {name: draws[name] for name in draws.data_vars if name in known}
     settings = _settings(result["constant_data"]) if "constant_data" in result else {}
     for name, values in settings.items():
-        if name in known and name not in found:
-            if np.isnan(values).any() or len(set(values)) > 1:
-                raise ArgumentError(
-                    f"The draws do not hold the value that the likelihood used for {name}. Record "
-                    f"it with pm.Deterministic('{name}', ...), or pass solve() a mapping from "
-                    "parameter names to draws."
-                )
-            found[name] = values[0]
+        if name not in known or (name in found and np.isnan(values).all()):
+            continue  # an expression that was recorded after the likelihood was made
+        if name in found or not np.isfinite(values).all() or len(set(values)) > 1:
+            raise ArgumentError(
+                f"The draws do not hold the one value that the likelihood used for {name}. Record "
+                f"it with pm.Deterministic('{name}', ...) and give nothing else that name, or pass "
+                "solve() a mapping from parameter names to draws."
+            )
+        found[name] = values[0]
     if not found:
         raise ArgumentError(
             f"None of the draws ({', '.join(map(str, draws.data_vars))}) is a parameter of this "
