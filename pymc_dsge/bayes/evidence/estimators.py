@@ -15,6 +15,7 @@ from pymc_dsge.kernels.program import Floats
 
 # The normal's probability inside Geweke's ellipsoid. A wider one has heavier-tailed terms.
 _ELLIPSOID = 0.75
+_LOWEST_DRAWS = 0.02
 # Above this tail index a mean converges too slowly for its error to be trusted (Vehtari,
 # Simpson, Gelman, Yao and Gabry 2024).
 _HEAVY_TAIL = 0.7
@@ -65,15 +66,18 @@ def importance(record: xr.Dataset) -> Estimate:
 def harmonic(record: xr.Dataset) -> Estimate:
     """Gelfand and Dey (1994), with Geweke's (1999) truncated normal as the weighting density.
 
-    That density must vanish where the posterior does. It is therefore renormalised to the part of
-    its ellipsoid that has a unique stable solution, as measured by the proposals.
+    That density must vanish where no draw goes: beyond determinacy, and in a valley between modes.
+    It is therefore cut to where the posterior is as high as at nearly all draws, and renormalised
+    by the share of the proposals that is left.
     """
     draws, proposals = _samples(record)
-    inverse, terms = _log_mean(draws.log_truncated_normal - draws.log_posterior)
+    lowest = np.quantile(draws.log_posterior, _LOWEST_DRAWS)
+    log_terms = draws.log_truncated_normal - draws.log_posterior
+    inverse, terms = _log_mean(np.where(draws.log_posterior >= lowest, log_terms, -np.inf))
     weights = np.exp(proposals.log_truncated_normal - proposals.log_t)
-    solves = np.isfinite(proposals.log_posterior)
-    share = weights @ solves / weights.sum()
-    share_variance = np.sum((weights * (solves / share - 1)) ** 2) / weights.sum() ** 2
+    kept = proposals.log_posterior >= lowest
+    share = weights @ kept / weights.sum()
+    share_variance = np.sum((weights * (kept / share - 1)) ** 2) / weights.sum() ** 2
     se = math.sqrt(_relative_variance(terms) + share_variance)
     return Estimate(float(np.log(share)) - inverse, se, _few_terms(terms) or _heavy_tail(terms))
 
