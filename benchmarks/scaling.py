@@ -15,8 +15,7 @@ def _periods_table(figures):
         for title, key, show in [
             ("Log density", "value", seconds),
             ("With its gradient", "gradient", seconds),
-            ("Memory of a call", "value_bytes", megabytes),
-            ("Memory of a call with gradient", "gradient_bytes", megabytes),
+            ("Memory of a call with gradient", "bytes", megabytes),
         ]
     ]
     return markdown(
