@@ -43,7 +43,7 @@ def over_seeds(sample, data, seeds, methods):
             idata, clock, cpu = timed(partial(sample, random_seed=seed))
         estimates = [dsge.log_marginal_likelihood(idata, method) for method in methods]
         ours, theirs = (groups(x)["posterior"] for x in (idata, nuts))
-        gap = abs((ours.mean() - theirs.mean()) / theirs.std()).to_array().max().item()
+        gap = abs((ours.mean() - theirs.mean()) / theirs.std()).to_dataarray().max().item()
         values.append(estimates[0].value)
         print(
             f"seed {seed}: {clock:.0f} s, {cpu:.0f} CPU s, means within {gap:.2f} sd of NUTS's; "

@@ -13,7 +13,19 @@ from pymc_dsge.errors import (
 )
 
 if TYPE_CHECKING:
-    from pymc_dsge.analysis import average_models, dsge_var_irf, dsge_var_posterior
+    from pymc_dsge.analysis import (
+        average_models,
+        determinacy_map,
+        dsge_var_irf,
+        dsge_var_posterior,
+        identification,
+        identification_strength,
+        multivariate_convergence,
+        optimal_rule,
+        policy_frontier,
+        predictive_check,
+        prior_posterior_overlap,
+    )
     from pymc_dsge.bayes import (
         BlockMetropolis,
         SMCKernel,
@@ -29,7 +41,23 @@ if TYPE_CHECKING:
     )
     from pymc_dsge.data import example_data, read_data
     from pymc_dsge.model import DSGEModel, Solution, load_model
-    from pymc_dsge.plots import plot_compare, plot_irf, plot_prior_posterior
+    from pymc_dsge.plots import (
+        plot_compare,
+        plot_convergence,
+        plot_decomposition,
+        plot_determinacy,
+        plot_fevd,
+        plot_forecast,
+        plot_frontier,
+        plot_identification,
+        plot_irf,
+        plot_moments,
+        plot_predictive_check,
+        plot_prior_posterior,
+        plot_smoothed,
+        plot_sweep,
+    )
+    from pymc_dsge.report import latex_table, posterior_table, write_table
 
 __version__ = "0.1.0"
 
@@ -46,6 +74,7 @@ __all__ = [
     "SteadyStateError",
     "average_models",
     "compare",
+    "determinacy_map",
     "dsge_likelihood",
     "dsge_var_irf",
     "dsge_var_likelihood",
@@ -54,18 +83,39 @@ __all__ = [
     "estimate",
     "example_data",
     "find_mode",
+    "identification",
+    "identification_strength",
+    "latex_table",
     "load_model",
     "log_marginal_likelihood",
+    "multivariate_convergence",
+    "optimal_rule",
     "plot_compare",
+    "plot_convergence",
+    "plot_decomposition",
+    "plot_determinacy",
+    "plot_fevd",
+    "plot_forecast",
+    "plot_frontier",
+    "plot_identification",
     "plot_irf",
+    "plot_moments",
+    "plot_predictive_check",
     "plot_prior_posterior",
+    "plot_smoothed",
+    "plot_sweep",
+    "policy_frontier",
+    "posterior_table",
+    "predictive_check",
+    "prior_posterior_overlap",
     "priors",
     "read_data",
     "sample_smc",
+    "write_table",
 ]
 
 # Each layer is imported on first use, so that solving a model does not wait for PyMC.
-_LAYERS = ("data", "model", "analysis", "plots", "bayes")
+_LAYERS = ("data", "model", "analysis", "plots", "report", "bayes")
 
 
 def __getattr__(name: str) -> Any:

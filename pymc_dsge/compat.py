@@ -71,10 +71,10 @@ def effective_size(terms: np.ndarray) -> float:
     return float(np.fmin(size, terms.size))
 
 
-def largest_r_hat(draws: xr.Dataset) -> float:
+def largest_r_hat(draws: xr.Dataset, method: str = "split") -> float:
     """Over every element of every variable that varies."""
     with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
-        r_hat = az.rhat(draws.astype(float), method="split")
+        r_hat = az.rhat(draws.astype(float), method=method)
     return max(float(r_hat[name].fillna(1).max()) for name in r_hat)
 
 

@@ -1,6 +1,24 @@
 """Labelled results from a solved model and data."""
 
 from pymc_dsge.analysis.averaging import average_models
+from pymc_dsge.analysis.convergence import multivariate_convergence
+from pymc_dsge.analysis.determinacy import determinacy_map
+from pymc_dsge.analysis.identifiability import identification, identification_strength
+from pymc_dsge.analysis.overlap import prior_posterior_overlap
+from pymc_dsge.analysis.policy import optimal_rule, policy_frontier
+from pymc_dsge.analysis.predictive import predictive_check
 from pymc_dsge.analysis.var_posterior import dsge_var_irf, dsge_var_posterior
 
-__all__ = ["average_models", "dsge_var_irf", "dsge_var_posterior"]
+__all__ = [
+    "average_models",
+    "determinacy_map",
+    "dsge_var_irf",
+    "dsge_var_posterior",
+    "identification",
+    "identification_strength",
+    "multivariate_convergence",
+    "optimal_rule",
+    "policy_frontier",
+    "predictive_check",
+    "prior_posterior_overlap",
+]

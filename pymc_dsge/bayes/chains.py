@@ -13,8 +13,8 @@ from pymc_dsge.bayes.evidence.record import attach_record
 from pymc_dsge.bayes.metropolis import BlockMetropolis
 from pymc_dsge.bayes.nuts import dense_nuts
 from pymc_dsge.bayes.posterior import Posterior
-from pymc_dsge.bayes.progress import progress
 from pymc_dsge.bayes.trace import new_trace
+from pymc_dsge.progress import progress
 
 
 def run_chains(

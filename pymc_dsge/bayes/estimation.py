@@ -1,15 +1,15 @@
 """From a model and data to posterior draws, in one call."""
 
 import os
+from contextlib import suppress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pymc as pm
-import xarray as xr
 
 from pymc_dsge.bayes.chains import run_chains
 from pymc_dsge.bayes.distribution import dsge_likelihood
+from pymc_dsge.bayes.mode import mode_near
 from pymc_dsge.bayes.prior_variables import priors
 from pymc_dsge.bayes.results import mark_format, seed_number
 from pymc_dsge.bayes.smc.sampling import sample_smc
@@ -41,7 +41,8 @@ def estimate(
 
     `sampler` is "nuts" (the default) or "metropolis", which start around the mode and after Ctrl-C
     return the draws so far; or "smc", which takes `executor` and `checkpoint` as `sample_smc` does.
-    Returns what `pm.sample` returns, with prior draws and what the marginal likelihood needs.
+    Returns what `pm.sample` returns, with prior draws, the mode and what the marginal likelihood
+    needs.
     """
     sampler = _choose(sampler, tune=tune, executor=executor, checkpoint=checkpoint)
     draws = whole_number(_DRAWS if draws is None else draws, "draws", least=1)
@@ -74,7 +75,9 @@ def estimate(
         sampler=sampler,
         interrupted=int((sizes["chain"], sizes["draw"]) != (chains, draws)),
     )
-    idata["prior"] = _prior_draws(model, np.random.default_rng(int(attrs["random_seed"])))
+    idata["prior"] = model.sample_prior(_PRIOR_DRAWS, random_seed=int(attrs["random_seed"]))
+    with suppress(KeyboardInterrupt):  # the draws matter more
+        idata["mode"] = mode_near(context, idata)
     return mark_format(idata)
 
 
@@ -88,13 +91,6 @@ def _choose(sampler: str | None, **options: Any) -> str:
         if value is not None and (name == "tune") == (sampler == "smc"):
             raise ArgumentError(f"The {sampler} sampler takes no {name}. Change one or the other.")
     return sampler
-
-
-def _prior_draws(model: DSGEModel, rng: np.random.Generator) -> xr.Dataset:
-    return xr.Dataset(
-        {k: (("chain", "draw"), p.draw((1, _PRIOR_DRAWS), rng)) for k, p in model.priors.items()},
-        coords={"chain": [0], "draw": np.arange(_PRIOR_DRAWS)},
-    )
 
 
 def _provenance(model: DSGEModel, data: Any, periods: int, presample: int | None) -> dict[str, Any]:

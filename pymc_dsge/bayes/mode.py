@@ -8,14 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pymc as pm
+import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from pymc_dsge.bayes.density import Density
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.prior_variables import log_cut
-from pymc_dsge.bayes.search import STARTS, Peak, find_peak
+from pymc_dsge.bayes.search import STARTS, Peak, climb, find_peak
+from pymc_dsge.compat import groups
 from pymc_dsge.errors import DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import whole_number
+
+_CLIMBS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,23 @@ def find_mode(
         pd.DataFrame(slopes @ peak.covariance @ slopes.T, index=labels, columns=labels),
         float(log_posterior),
         math.nan if peak.doubtful else float(log_posterior + log_volume),
+    )
+
+
+def mode_near(context: pm.Model, idata: Any) -> xr.Dataset:
+    """The highest mode that climbs from each chain's best draw reach, for a file's own priors."""
+    density, draws = density_of(context, jacobian=False), groups(idata)["posterior"]
+    best = idata["sample_stats"]["lp"].argmax("draw").values
+    with threadpool_limits(1), np.errstate(all="ignore"):
+        starts = [
+            {name: draws[name].values[chain, draw] for name in density.names}
+            for chain, draw in enumerate(best[:_CLIMBS])
+        ]
+        _, z = max(
+            (climb(density, density.from_own_units(x)) for x in starts), key=lambda end: end[0]
+        )
+    return xr.Dataset(
+        {"mode": ("parameter", density.in_own_units(z)[0])}, {"parameter": density.names}
     )
 
 

@@ -7,8 +7,8 @@ from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 from pymc_dsge.bayes.density import Density
-from pymc_dsge.bayes.progress import progress
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.progress import progress
 
 STARTS = 12
 _DRAWS_PER_START = 20
@@ -48,14 +48,14 @@ def find_peak(density: Density, starts: int, rng: np.random.Generator, progressb
         with progress("Finding the mode", 3 * len(points), progressbar) as advance:
             ends = []
             for z in points:
-                ends.append(_climb(density, z))
+                ends.append(climb(density, z))
                 advance(1)
             height, best = max(ends, key=lambda end: end[0])
             rugged = min(end[0] for end in ends) < height - _SAME_HEIGHT
             for _ in range(2 * len(points)):
                 if rugged:
                     moved = rng.random(len(best)) < max(0.2, 1.5 / len(best))
-                    end = _climb(density, best + 3 * moved * rng.standard_normal(len(best)))
+                    end = climb(density, best + 3 * moved * rng.standard_normal(len(best)))
                     height, best = end if end[0] > height else (height, best)
                 advance(1)
         return Peak(best, height, *_invert(_negative_hessian(density, best)))
@@ -76,7 +76,7 @@ def _starting_points(density: Density, count: int, rng: np.random.Generator) -> 
     raise density.why_zero(own[0], "the priors' centres, as at each of 2000 prior draws")
 
 
-def _climb(density: Density, z: Floats) -> tuple[float, Floats]:
+def climb(density: Density, z: Floats) -> tuple[float, Floats]:
     """L-BFGS, restarted for as long as it ends against a region of density zero and still gains."""
     height = density.value_and_gradient(z)[0]
 

@@ -27,6 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         kept = getattr(options, "checkpoint", None)
         if kept and kept.exists():
             terminal.tell(f"\nInterrupted. The same command resumes from {kept}.")
+        elif options.command != "estimate":
+            terminal.tell("\nInterrupted.")
         else:
             terminal.tell("\nInterrupted before there were any draws. Nothing was written.")
         return terminal.INTERRUPTED

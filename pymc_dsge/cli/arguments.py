@@ -42,6 +42,15 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     _add_comparison(compare)
+    report = commands.add_parser(
+        "report",
+        help="rebuild the report of a saved run",
+        description="Print the summary of a saved run, and replace its summary.csv and "
+        "report.html. It needs only posterior.nc, which holds the model and the data.",
+        epilog="example: pymc-dsge report results/dai_nk",
+        allow_abbrev=False,
+    )
+    report.add_argument("folder", metavar="DIR", type=_path, help="a folder of results")
     return parser
 
 

@@ -13,7 +13,7 @@ from pymc_dsge.kernels.machine import Matrix
 # Pivots of the forecast covariance, as shares of the terms they are computed from. Below the first
 # they are rounding error. Below the second they have lost too many digits for the Chandrasekhar
 # recursions, which never correct an error.
-_SINGULAR_PIVOT, _DELICATE_PIVOT = 1e-12, 1e-6
+SINGULAR_PIVOT, _DELICATE_PIVOT = 1e-12, 1e-6
 
 
 @kernel
@@ -43,14 +43,16 @@ def filter_stationary(
         KF0 = copy(arena, columns(V, k, p))
         add_product(KF0, KF0, 1.0, GP, transposed(arena, Z))
         history = new_history(arena, k, p, slots)
-        if chandrasekhar(arena, G, KF0, y, _floor(arena, G, V, P0, _DELICATE_PIVOT), history, out):
+        if chandrasekhar(
+            arena, G, KF0, y, pivot_floor(arena, G, V, P0, _DELICATE_PIVOT), history, out
+        ):
             if differentiate:
                 KF0_bar = chandrasekhar_backwards(arena, G, history, weights, G_bar, y_bar)
                 P0_bar = _first_period_backwards(arena, G, GP, KF0_bar, G_bar, V_bar)
                 _lyapunov_backwards(arena, G, GP, P0_bar, G_bar, V_bar)
             return y.rows
     record = new_record(arena, k, p, slots)
-    done = kalman(arena, G, V, P0, y, _floor(arena, G, V, P0, _SINGULAR_PIVOT), record, out)
+    done = kalman(arena, G, V, P0, y, pivot_floor(arena, G, V, P0, SINGULAR_PIVOT), record, out)
     if differentiate and done == y.rows:
         P0_bar = kalman_backwards(arena, G, y, record, weights, G_bar, V_bar, y_bar)
         _lyapunov_backwards(arena, G, GP, P0_bar, G_bar, V_bar)
@@ -58,7 +60,7 @@ def filter_stationary(
 
 
 @kernel
-def _floor(arena: Arena, G: Matrix, V: Matrix, P0: Matrix, share: float) -> Matrix:
+def pivot_floor(arena: Arena, G: Matrix, V: Matrix, P0: Matrix, share: float) -> Matrix:
     """That share of each observable's variance, were the states uncorrelated: (1, p)."""
     k = G.columns
     floor = empty(arena, 1, G.rows - k)

@@ -12,9 +12,11 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_chunks(work: Callable[[slice], object], count: int, threads: int | None = None) -> None:
+def in_chunks(
+    work: Callable[[slice], object], count: int, threads: int | None = None, size: int = _CHUNK
+) -> None:
     """Call `work` on slices that together cover range(count)."""
-    chunks = [slice(start, start + _CHUNK) for start in range(0, count, _CHUNK)]
+    chunks = [slice(start, start + size) for start in range(0, count, size)]
     threads = min(threads or usable_cores(), len(chunks))
     if threads <= 1:
         for chunk in chunks:

@@ -2,8 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pymc_dsge.errors import ArgumentError, did_you_mean
+
+Names = str | Iterable[str] | None
+
+LONGEST_HORIZON = 100_000
 
 
 def whole_number(value: object, name: str, least: int) -> int:
@@ -12,10 +20,25 @@ def whole_number(value: object, name: str, least: int) -> int:
     return int(value)
 
 
-def positions(chosen: str | Iterable[str] | None, known: Sequence[str], kind: str) -> list[int]:
+def horizon_length(value: object, name: str) -> int:
+    if (length := whole_number(value, name, least=1)) > LONGEST_HORIZON:
+        raise ArgumentError(f"{name} must be at most {LONGEST_HORIZON:,}, not {length:,}.")
+    return length
+
+
+def select(chosen: Names, known: Sequence[str], kind: str) -> tuple[list[str], NDArray[np.int64]]:
+    """The chosen names, by default all, without repeats; and their positions."""
+    found = list(dict.fromkeys(positions(chosen, known, kind)))
+    if not found:
+        raise ArgumentError(f"There is no {kind} to compute this for.")
+    return [known[i] for i in found], np.array(found)
+
+
+def positions(chosen: Names, known: Sequence[str], kind: str) -> list[int]:
     """Where the chosen names, by default all, stand among the known ones."""
     position = {name: i for i, name in enumerate(known)}
-    names = known if chosen is None else [chosen] if isinstance(chosen, str) else list(chosen)
+    alone = isinstance(chosen, str) or not isinstance(chosen, Iterable)
+    names: Sequence[Any] = known if chosen is None else [chosen] if alone else list(chosen)
     for name in names:
         if name not in position:
             cure = did_you_mean(name, known) or f" It has {', '.join(known) or 'none'}."

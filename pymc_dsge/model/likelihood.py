@@ -93,15 +93,19 @@ class Likelihood:
         return mean + system.propagate(start, shocks, system.observed)[0, :, :, 0] + errors
 
 
-def prepare(
-    model: DSGEModel, data: Any, presample: int | None, init: str | None
-) -> tuple[Likelihood, Floats]:
-    """Check the arguments that define a likelihood, and return it with the data as a matrix."""
+def check_observables(model: DSGEModel) -> None:
     if not model.observables:
         raise ModFileError(
             "the model has no observables. List the variables in your data after 'varobs'.",
             model._description.file,
         )
+
+
+def prepare(
+    model: DSGEModel, data: Any, presample: int | None, init: str | None
+) -> tuple[Likelihood, Floats]:
+    """Check the arguments that define a likelihood, and return it with the data as a matrix."""
+    check_observables(model)
     if data is None:
         raise DataError(
             f"No data were given for {model.name}. Pass a table with the columns "

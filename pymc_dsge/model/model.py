@@ -11,12 +11,15 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from pymc_dsge.bundled import model_files
 from pymc_dsge.errors import ArgumentError, DSGEError, ModFileError, did_you_mean
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
+from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.failures import why_unsolved
 from pymc_dsge.model.inputs import calibration
 from pymc_dsge.model.likelihood import prepare
@@ -26,6 +29,8 @@ from pymc_dsge.model.translation import Translation, translate
 from pymc_dsge.modfile import Description, read_mod
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from pymc_dsge.model.solution import Solution
 
 
@@ -116,15 +121,33 @@ class DSGEModel:
     def long_names(self) -> Mapping[str, str]:
         return MappingProxyType(self._description.long_names)
 
-    def solve(self, params: Any = None) -> Solution:
+    def solve(self, params: Any = None, *, draws: int | None = None) -> Solution:
         """The unique stable first-order solution, or an error that says why there is none.
 
         `params` may also be what `pm.sample` or `pm.sample_prior_predictive` returns, or hold
-        DataArrays: the solution then has their dimensions.
+        DataArrays: the solution then has their dimensions. `draws` keeps at most so many of them,
+        evenly spaced.
         """
-        from pymc_dsge.model.solution import solve  # xarray is slow to import
+        return self.sweep({}, params, draws=draws)
 
-        return solve(self, params)
+    def sweep(
+        self, grid: Mapping[str, Any], params: Any = None, *, draws: int | None = None
+    ) -> Solution:
+        """`solve` at each combination of the values in `grid`, with a dimension for each name."""
+        from pymc_dsge.model.points import read_points  # xarray is slow to import
+        from pymc_dsge.model.solution import solve
+
+        return solve(self, read_points(self, params, draws, grid))
+
+    def sample_prior(self, draws: int = 1000, *, random_seed: Any = None) -> xr.Dataset:
+        """Draws from the file's priors, as one chain, for `solve`. Not all need have a solution."""
+        import xarray as xr
+
+        rng, size = np.random.default_rng(random_seed), (1, whole_number(draws, "draws", least=1))
+        return xr.Dataset(
+            {name: (("chain", "draw"), p.draw(size, rng)) for name, p in self._priors.items()},
+            coords={"chain": [0], "draw": np.arange(draws)},
+        )
 
     def loglik(
         self,

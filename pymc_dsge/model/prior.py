@@ -110,6 +110,9 @@ class Prior:
         """The density of the cut law, which integrates to one."""
         return np.exp(self.log_density(x)) / self.mass
 
+    def cdf(self, x: ArrayLike) -> Floats:
+        return np.clip((self._law.cdf(x) - self._law.cdf(self.lower)) / self.mass, 0, 1)
+
     def quantile(self, q: ArrayLike) -> Floats:
         x = self._law.ppf(self._law.cdf(self.lower) + self.mass * np.asarray(q, dtype=float))
         return np.clip(x, self.lower, self.upper)

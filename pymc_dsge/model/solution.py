@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import xarray as xr
 
-from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
-from pymc_dsge.model.arguments import positions, whole_number
-from pymc_dsge.model.draws import parameters_in
-from pymc_dsge.model.state_space import StateSpace, lower_factor, solve_all
+from pymc_dsge.model import forecasting, moments, responses, simulation, smoothing
+from pymc_dsge.model.arguments import Names, positions
+from pymc_dsge.model.batches import coordinates, warn_of_draws
+from pymc_dsge.model.memory import check_fits
+from pymc_dsge.model.points import Points
+from pymc_dsge.model.state_space import StateSpace, numbers_in_solution, solve_all
 
 if TYPE_CHECKING:
     from pymc_dsge.model.model import DSGEModel
@@ -27,12 +29,13 @@ class Solution:
     """The first-order solution of a model. Get one from `DSGEModel.solve`.
 
     When it was solved over draws, every result has their dimensions in front, and is NaN for a
-    draw without a unique stable solution.
+    draw without a unique stable solution. `variables` chooses some, which saves memory.
     """
 
     model: DSGEModel
     _system: StateSpace
     _draws: xr.DataArray  # only its dimensions and coordinates are used
+    _thetas: Floats
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{dim}: {size}" for dim, size in self._draws.sizes.items())
@@ -41,103 +44,141 @@ class Solution:
     @property
     def steady_state(self) -> xr.DataArray:
         """The steady state, by `variable`."""
-        steady = self._system.steady.copy()
-        return self._label(steady, "steady_state", variable=self.model.variables)
+        return self._by_name(self._system.steady, "steady_state", "variable", self.model.variables)
 
     @property
     def parameters(self) -> xr.DataArray:
         """The values used, by `parameter`, with those that `steady_state_model` sets."""
         names = list(self.model.parameters)
         columns = positions(names, self.model._space.names, "parameter")
-        return self._label(self._system.inputs[:, columns], "parameters", parameter=names)
+        return self._by_name(self._system.inputs[:, columns], "parameters", "parameter", names)
 
     def irf(
         self,
         horizon: int = 40,
         size: Literal["sd", "unit"] = "sd",
         *,
-        variables: str | Sequence[str] | None = None,
-        shocks: str | Sequence[str] | None = None,
+        cumulative: bool = False,
+        variables: Names = None,
+        shocks: Names = None,
     ) -> xr.DataArray:
         """Deviations from the steady state after an impulse, by (`shock`, `variable`, `horizon`).
 
         Horizon 1 is the period of impact. `size="sd"` is one standard deviation, with correlated
         shocks orthogonalised in the order of `varexo`; `"unit"` is 1 in that shock alone.
-        `variables` and `shocks` choose some, which saves memory over many draws.
+        `cumulative` sums them over the horizons, which turns growth rates into levels.
         """
-        horizon = whole_number(horizon, "horizon", least=1)
-        if size not in ("sd", "unit"):
-            raise ArgumentError(f"size must be 'sd' or 'unit', not {size!r}.")
-        model, system = self.model, self._system
-        rows = positions(variables, model.variables, "variable")
-        columns = positions(shocks, model.shocks, "shock")
-        impulses = lower_factor(system.Q) if size == "sd" else np.eye(len(model.shocks))
-        x = system.R @ impulses[..., columns]
-        responses = np.empty((len(x), len(columns), len(rows), horizon))
-        for h in range(horizon):
-            responses[..., h] = x[:, rows].mT
-            x = system.P @ x[:, system.states]
-        return self._label(
-            responses,
-            "irf",
-            shock=[model.shocks[j] for j in columns],
-            variable=[model.variables[i] for i in rows],
-            horizon=range(1, horizon + 1),
-        ).assign_attrs(size=size, observables=list(model.observables))
+        return responses.irf(self, horizon, size, cumulative, variables, shocks)
 
-    def simulate(self, periods: int, *, random_seed: Any = None) -> xr.DataArray:
+    def fevd(
+        self,
+        horizons: float | Sequence[float] = (1, 4, 8, 20, 40, math.inf),
+        *,
+        variables: Names = None,
+    ) -> xr.DataArray:
+        """Each shock's share of the forecast error variance, by (`variable`, `shock`, `horizon`).
+
+        Horizon h sums the squared responses of periods 1 to h; `np.inf` is the unconditional
+        variance. The shares sum to 1, and are NaN where no shock moves the variable.
+        """
+        return responses.fevd(self, horizons, variables)
+
+    def moments(
+        self, *, lags: int = 5, hp: float | None = None, variables: Names = None
+    ) -> xr.Dataset:
+        """Theoretical `mean`, `std`, `corr` (with `other`) and `autocorr` (by `lag`).
+
+        They leave out measurement errors. With `hp`, such as 1600, the last three are those of the
+        Hodrick-Prescott cycle, which exist also for a variable with a stochastic trend.
+        """
+        return moments.moments(self, lags, hp, variables)
+
+    def sample_moments(
+        self,
+        data: Any = None,
+        *,
+        periods: int | None = None,
+        samples: int | None = None,
+        lags: int = 1,
+        hp: float | None = None,
+        variables: Names = None,
+        random_seed: Any = None,
+    ) -> xr.Dataset:
+        """`moments` of simulated samples, along `sample`: by default 1,000 over all the draws.
+
+        The samples start from the stationary distribution, and have measurement errors but no
+        trends. With `data` they have its length and gaps, the variables default to the observables,
+        and `data_mean`, `data_std`, ... are its own moments, after removing the model's trend.
+        """
+        return simulation.sample_moments(
+            self, data, periods, samples, lags, hp, variables, random_seed
+        )
+
+    def simulate(
+        self, periods: int, *, variables: Names = None, random_seed: Any = None
+    ) -> xr.DataArray:
         """Simulated levels by (`time`, `variable`), starting from the steady state at time 0.
 
         These are the model's own variables, without observation trends or measurement errors.
         """
-        periods = whole_number(periods, "periods", least=1)
-        system, variables = self._system, self.model.variables
-        count, e, _ = system.Q.shape
-        noise = np.random.default_rng(random_seed).standard_normal((count, periods, e, 1))
-        start = np.zeros((count, len(system.states), 1))
-        shocks = lower_factor(system.Q)[:, None] @ noise
-        paths = system.propagate(start, shocks, np.arange(len(variables)))[..., 0]
-        paths += system.steady[:, None]
-        return self._label(paths, "simulated", time=range(1, periods + 1), variable=variables)
+        return simulation.simulate(self, periods, variables, random_seed)
 
-    def _label(self, values: Floats, name: str, **axes: Sequence[Any]) -> xr.DataArray:
-        coords: dict[Any, Any] = {**self._draws.coords, **{d: list(v) for d, v in axes.items()}}
-        for dim in axes.keys() & {"variable", "shock"}:
-            coords[f"{dim}_label"] = dim, [self.model.long_names.get(x, x) for x in axes[dim]]
-        shape = self._draws.shape + values.shape[1:]
-        return xr.DataArray(values.reshape(shape), coords, (*self._draws.dims, *axes), name)
+    def smooth(
+        self,
+        data: Any,
+        *,
+        variables: Names = None,
+        samples: int | None = None,
+        random_seed: Any = None,
+    ) -> xr.Dataset:
+        """The expected `variables` (in levels), `shocks` and `measurement_errors`, given all data.
+
+        An observable includes its trend, so with its error it equals the data; `trend` is its
+        steady state plus its slope times the row number. With `samples`, these are instead random
+        draws along `sample`, so that bands over them include the uncertainty about the state.
+        """
+        return smoothing.smooth(self, data, variables, samples, random_seed)
+
+    def historical_decomposition(
+        self, data: Any, *, variables: Names = None, groups: Mapping[str, Names] | None = None
+    ) -> xr.DataArray:
+        """What each shock has contributed, by (`time`, `variable`, `shock`).
+
+        With the entry "initial", for the state before the sample, they sum to the smoothed
+        deviation from the steady state and trend. `groups` maps a name to the shocks it merges.
+        """
+        return smoothing.historical_decomposition(self, data, variables, groups)
+
+    def forecast(
+        self,
+        data: Any,
+        horizon: int,
+        *,
+        conditions: Any = None,
+        measurement_errors: bool = False,
+        variables: Names = None,
+    ) -> xr.Dataset:
+        """The `mean` and `std` of the normal forecast of each level, by (`horizon`, `variable`).
+
+        `std` covers future shocks and the last state, and on request the observables' measurement
+        errors. `conditions` maps variables to their paths from horizon 1, NaN where free, or is a
+        dated DataFrame. Any shock may bring them about, and none is foreseen.
+        """
+        return forecasting.forecast(self, data, horizon, variables, conditions, measurement_errors)
+
+    def _by_name(self, values: Floats, name: str, dim: str, names: Sequence[str]) -> xr.DataArray:
+        values = values.reshape(*self._draws.shape, -1).copy()
+        return xr.DataArray(values, coordinates(self, {dim: names}), (*self._draws.dims, dim), name)
 
 
-def solve(model: DSGEModel, params: Any) -> Solution:
+def solve(model: DSGEModel, points: Points) -> Solution:
     """What `DSGEModel.solve` does."""
-    if hasattr(params, "data_vars") or hasattr(params, "groups"):
-        params = parameters_in(params, model._space.names)
-    given = model._space.named(params)
-    arrays = {k: v for k, v in given.items() if isinstance(v, xr.DataArray) and v.ndim}
-    draws, thetas = _stack(model, given, arrays)
+    layout, thetas, words = points
+    sizes = {str(dim): size for dim, size in layout.sizes.items()}
+    check_fits(len(thetas) * numbers_in_solution(model._translation), "The solutions", sizes)
     system = solve_all(model._translation, thetas, UNIT_ROOTS_ALLOWED)
     failed = np.count_nonzero(system.status != Status.OK)
     if failed == len(thetas):
-        point = "the first draw (and no other solves)" if arrays else model._space.describe(given)
-        raise model._why_unsolved(thetas[0], point)
-    if failed:
-        message = f"{failed} of {len(thetas)} draws have no unique stable solution and give NaN."
-        warnings.warn(message, DSGEWarning, stacklevel=3)
-    return Solution(model, system, draws)
-
-
-def _stack(
-    model: DSGEModel, given: Mapping[str, Any], arrays: Mapping[str, xr.DataArray]
-) -> tuple[xr.DataArray, Floats]:
-    """An array with the draws' dimensions, and one parameter vector for each of its entries."""
-    numbers = {name: value for name, value in given.items() if name not in arrays}
-    theta = model._space.vector(numbers, also_given=arrays)
-    if not arrays:
-        return xr.DataArray(0.0), theta[None]
-    columns = xr.broadcast(*xr.align(*arrays.values(), join="exact"))
-    if not columns[0].size:
-        raise ArgumentError("There are no draws to solve the model at.")
-    thetas = np.tile(theta, (columns[0].size, 1))
-    for name, column in zip(arrays, columns, strict=True):
-        thetas[:, model._space.position[name]] = column.values.ravel()
-    return columns[0], thetas
+        raise model._why_unsolved(thetas[0], words)
+    warn_of_draws(int(failed), len(thetas), "have no unique stable solution")
+    return Solution(model, system, layout, thetas)

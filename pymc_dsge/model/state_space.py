@@ -1,6 +1,7 @@
 """A solved model as plain arrays, with one row for each parameter vector."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,13 +31,43 @@ class StateSpace:
     H: Floats
     trend: Floats
 
+    @property
+    def T(self) -> Floats:
+        return self.P[:, self.states]
+
+    @property
+    def kept(self) -> NDArray[np.int64]:
+        """The rows of x that a filter needs."""
+        return np.concatenate([self.states, self.observed])
+
+    @property
+    def sizes(self) -> tuple[int, int, int]:
+        """The numbers of observables, states and shocks."""
+        return len(self.observed), len(self.states), self.Q.shape[1]
+
+    def take(self, vectors: Any) -> "StateSpace":
+        stacked = ("status", "inputs", "steady", "P", "R", "Q", "H", "trend")
+        return replace(self, **{name: getattr(self, name)[vectors] for name in stacked})
+
+    def measured(self, rows: NDArray[np.int64]) -> Floats:
+        """(p, row): 1 where that row of x is that observable."""
+        return (self.observed[:, None] == rows).astype(float)
+
+    def mean(self, times: NDArray[np.int64], rows: NDArray[np.int64]) -> Floats:
+        """The steady state of x[rows] with any trend, (vector, time, row). The data start at 1."""
+        slopes = self.trend @ self.measured(rows)
+        return self.steady[:, None, rows] + times[:, None] * slopes[:, None]
+
+    def observed_mean(self, times: NDArray[np.int64]) -> Floats:
+        return self.mean(times, self.observed)
+
     def propagate(self, start: Floats, shocks: Floats, rows: NDArray[np.int64]) -> Floats:
         """Paths of x[rows] - steady, as (vector, period, row, path).
 
         start : (vector, k, path), the states before the first period.
         shocks : (vector, period, e, path).
         """
-        T, pushes = self.P[:, self.states], self.R[:, None, self.states] @ shocks
+        T, pushes = self.T, self.R[:, None, self.states] @ shocks
         before = np.empty_like(pushes)
         for t in range(shocks.shape[1]):
             before[:, t] = start
@@ -66,6 +97,12 @@ def solve_all(translation: Translation, thetas: Floats, limit: float) -> StateSp
     Q, H, mean = map(dense, sparse, values, [(e, e), (p, p), (p, 2)])
     P, R = policy[:, :, :k], policy[:, :, k:]
     return StateSpace(status, states, observed, inputs, steady, P, R, Q, H, mean[:, :, 1])
+
+
+def numbers_in_solution(translation: Translation) -> int:
+    """How many `solve_all` keeps for each parameter vector."""
+    (inputs, n, e), (_, p, _) = translation.part(Part.SIZES).tolist()
+    return n * (len(translation.part(Part.STATES)) + e + 1) + 2 * (e * e + p * p + inputs)
 
 
 def dense(entries: Program, values: Floats, shape: tuple[int, int]) -> Floats:

@@ -28,7 +28,7 @@ _MOST_LINES = 4
 _MOST_COLUMNS = 6
 _NARROWEST_FIGURE = 5.0
 _TICK_ROOM = (0.5, 0.32)
-_LEGEND_ROOM = 0.35
+_LEGEND_ROOM, _LEGEND_ROW = 0.35, 0.2
 
 
 def pyplot_figure(**options: Any) -> Figure:
@@ -50,6 +50,10 @@ def height_of(labels: Sequence[str]) -> float:
     return LINE_HEIGHT * max(label.count("\n") + 1 for label in labels)
 
 
+def width_of(labels: Sequence[str]) -> float:
+    return max(len(line) for label in labels for line in label.split("\n")) / _LETTERS_AN_INCH
+
+
 def grid(
     new_figure: NewFigure,
     shape: tuple[int, int],
@@ -58,15 +62,16 @@ def grid(
     left: float = 0.0,
     top: float = 0.0,
     between: float = 0.0,
+    aside: float = 0.0,
 ) -> tuple[Figure, np.ndarray]:
     """A figure and its panels, (rows, columns), with room for ticks and a legend below.
 
-    `panel` is one panel's width and height; `left`, `top` and `between` (rows) are further room
-    for labels. All are in inches.
+    `panel` is one panel's width and height; `left`, `top`, `between` (rows) and `aside` (between
+    columns) are further room for labels. All are in inches.
     """
     rows, columns = shape
-    across, down = _TICK_ROOM[0], _TICK_ROOM[1] + between
-    left, right, top, bottom = left + across + 0.1, 0.25, top + 0.2, 0.5 + _LEGEND_ROOM
+    across, down = _TICK_ROOM[0] + aside, _TICK_ROOM[1] + between
+    left, right, top, bottom = left + _TICK_ROOM[0] + 0.1, 0.25, top + 0.2, 0.5 + _LEGEND_ROOM
     width = max(left + columns * (panel[0] + across) - across + right, _NARROWEST_FIGURE)
     height = top + rows * (panel[1] + down) - down + bottom
     figure = new_figure(figsize=(width, height), layout="none")
@@ -82,12 +87,17 @@ def grid(
 
 
 def titled_panels(
-    new_figure: NewFigure, titles: Sequence[str], *, heading: str = ""
+    new_figure: NewFigure,
+    titles: Sequence[str],
+    *,
+    heading: str = "",
+    panel: tuple[float, float] | None = None,
+    columns: int | None = None,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with one panel for each title, in reading order."""
     count = len(titles)
-    columns = count if count <= 3 else min(math.ceil(math.sqrt(count)), _MOST_COLUMNS)
-    panel = (1.55, 1.0) if columns > 4 else (2.3, 1.6)
+    columns = columns or (count if count <= 3 else min(math.ceil(math.sqrt(count)), _MOST_COLUMNS))
+    panel = panel or ((1.55, 1.0) if columns > 4 else (2.3, 1.6))
     wrapped = [wrap(title, panel[0] + 0.3) for title in titles]
     heading, room = wrap(heading, 4), height_of(wrapped)
     top = room + (height_of([heading]) + 0.2 if heading else 0)
@@ -118,11 +128,44 @@ def tidy(ax: Axes, *, whole_x: bool = False) -> None:
 
 def add_legend(figure: Figure, handles: Sequence[Artist], note: str = "") -> None:
     """A legend along the bottom edge, and a line of explanation above it."""
+    room, width, few = _LEGEND_ROOM, figure.get_figwidth(), len(handles) <= 4
+    labels = [
+        wrap(str(handle.get_label()), min(width, 5) - 1.5 if few else width / 2 - 0.5)
+        for handle in handles
+    ]
     if handles:
-        options: dict[str, Any] = {"frameon": False, "fontsize": 9, "borderaxespad": 0.2}
-        figure.legend(handles=handles, loc="lower center", ncols=min(len(handles), 8), **options)
+        fitting = int(width / (0.9 * width_of(labels) + 0.55))
+        rows = math.ceil(len(handles) / max(fitting, 1))
+        lines = sorted((label.count("\n") for label in labels), reverse=True)
+        room += (rows - 1) * _LEGEND_ROW + sum(lines[:rows]) * LINE_HEIGHT
+        # Matplotlib drops a label that starts with an underscore, so the text is set afterwards.
+        legend = figure.legend(
+            handles,
+            ["x"] * len(handles),
+            loc="lower center",
+            ncols=math.ceil(len(handles) / rows),
+            frameon=False,
+            fontsize=9,
+            borderaxespad=0.2,
+            columnspacing=1.2,
+        )
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set(text=label, **PLAIN)
+    note = wrap(note, 1.15 * width)
+    _grow_downward(figure, room - _LEGEND_ROOM + height_of([note]) - LINE_HEIGHT)
     if note:
-        figure.text(0.5, (_LEGEND_ROOM + 0.03) / figure.get_figheight(), note, ha="center", **PLAIN)
+        figure.text(0.5, (room + 0.03) / figure.get_figheight(), note, ha="center", **PLAIN)
+
+
+def _grow_downward(figure: Figure, inches: float) -> None:
+    """Add room at the bottom, and leave everything else as it is."""
+    if inches > 1e-6:
+        height = figure.get_figheight()
+        kept = height / (height + inches)
+        figure.set_figheight(height + inches)
+        for ax in figure.axes:
+            box = ax.get_position(original=True)
+            ax.set_position((box.x0, 1 - (1 - box.y0) * kept, box.width, box.height * kept))
 
 
 def _tick_label(value: float, _position: int) -> str:

@@ -10,8 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pymc_dsge import compat
+from pymc_dsge.analysis.posterior_draws import mode_of, own_prior_draws, scalar_posterior
+from pymc_dsge.model.arguments import Names
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.selection import Names, choose, scalar_posterior
+from pymc_dsge.plots.selection import choose
 
 if TYPE_CHECKING:
     from pymc_dsge.model import DSGEModel
@@ -20,25 +22,33 @@ Density = Callable[[np.ndarray], np.ndarray]
 
 _PRIOR: dict[str, Any] = {"color": panels.GREY, "linestyle": "--", "linewidth": 1.1}
 _POSTERIOR: dict[str, Any] = {"color": panels.INK, "linewidth": 1.5}
+_MODE: dict[str, Any] = {"color": "#009e73", "linestyle": ":", "linewidth": 1.1}
 _PRIOR_TAILS = np.array([0.005, 0.995])
 _REACH = 1.5  # how far the axis follows the prior beyond the posterior, in posterior widths
 _FEWEST_VALUES = 10  # for a density estimate
 
 
-def plot_prior_posterior(model: "DSGEModel", idata: Any, *, var_names: Names = None) -> Figure:
+def plot_prior_posterior(
+    model: "DSGEModel", idata: Any, *, var_names: Names = None, mode: Any = None
+) -> Figure:
     """Plot each parameter's prior and posterior density in a small panel, and return the figure.
 
     idata : what `pm.sample` or `estimate` returns.
     var_names : scalar variables of the posterior. By default the model's estimated parameters.
+    mode : what `find_mode` returns, to be marked. Results of `estimate` hold their own.
 
     The priors are those of the model file. If the PyMC model had others, add the `prior` group of
     `pm.sample_prior_predictive()` to `idata`, and they are estimated from its draws.
     """
-    return prior_posterior_figure(panels.pyplot_figure, model, idata, var_names)
+    return prior_posterior_figure(panels.pyplot_figure, model, idata, var_names, mode)
 
 
 def prior_posterior_figure(
-    new_figure: panels.NewFigure, model: "DSGEModel", idata: Any, var_names: Names = None
+    new_figure: panels.NewFigure,
+    model: "DSGEModel",
+    idata: Any,
+    var_names: Names = None,
+    mode: Any = None,
 ) -> Figure:
     posterior = scalar_posterior(idata)
     known = [str(name) for name in posterior]
@@ -49,25 +59,18 @@ def prior_posterior_figure(
     panel = dict(zip(names, axes, strict=True))
     smooth = {name: panel[name] for name in names if _has_density(posterior[name].to_numpy())}
     compat.draw_densities(posterior, smooth, **_POSTERIOR)
-    prior_draws = _own_prior_draws(idata, posterior)
+    prior_draws, modes = own_prior_draws(idata), mode_of(idata, mode)
     for name, ax in panel.items():
         _finish_panel(ax, posterior[name].to_numpy(), _prior(name, model, prior_draws))
-    panels.add_legend(
-        figure,
-        [Line2D([], [], label="prior", **_PRIOR), Line2D([], [], label="posterior", **_POSTERIOR)],
-    )
+        if name in modes:
+            ax.axvline(modes[name], **_MODE)
+    looks = {"prior": _PRIOR, "posterior": _POSTERIOR} | ({"mode": _MODE} if modes else {})
+    panels.add_legend(figure, [Line2D([], [], label=name, **look) for name, look in looks.items()])
     return figure
 
 
 def _has_density(draws: np.ndarray) -> bool:
     return bool(np.isfinite(draws).all()) and len(np.unique(draws)) >= _FEWEST_VALUES
-
-
-def _own_prior_draws(idata: Any, posterior: xr.Dataset) -> xr.Dataset:
-    """Draws of priors that may not be the file's. `estimate` always uses the file's."""
-    if "pymc_dsge_format" in posterior.attrs:
-        return xr.Dataset()
-    return compat.groups(idata).get("prior", xr.Dataset())
 
 
 def _prior(name: str, model: "DSGEModel", draws: xr.Dataset) -> tuple[Density, np.ndarray] | None:

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from pymc_dsge.analysis.posterior_draws import scalar_posterior
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.selection import scalar_posterior
 
 _COLOURS = (panels.INK, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000", "#999999")
 _MOST_POINTS = 600  # in a panel, over all chains: more add to the file and not to the picture

@@ -31,7 +31,7 @@ def next_free(folder: Path) -> Path:
     )
 
 
-def check_writable(folder: Path) -> None:
+def check_writable(folder: Path, cure: str = "Choose another folder with --out.") -> None:
     """Raise unless the results could be written to `folder`. Leaves nothing behind."""
     try:
         target = folder.resolve()
@@ -41,13 +41,10 @@ def check_writable(folder: Path) -> None:
         obstacles = [name for name in FILES if (target / name).is_dir()]
     except OSError as error:
         raise ArgumentError(
-            f"The results cannot be written to {folder}: {error.strerror}. "
-            "Choose another folder with --out."
+            f"The results cannot be written to {folder}: {error.strerror}. {cure}"
         ) from None
     if obstacles:
-        raise ArgumentError(
-            f"{folder / obstacles[0]} is a folder. Move it, or choose another folder with --out."
-        )
+        raise ArgumentError(f"{folder / obstacles[0]} is a folder, where a file must go. {cure}")
 
 
 def write_posterior(folder: Path, idata: Any) -> None:

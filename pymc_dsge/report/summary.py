@@ -11,8 +11,6 @@ if TYPE_CHECKING:
 
 HDI_PROBABILITY = 0.9
 
-_FORMULA_MARKS = ("=", "+", "-", "@")
-
 
 def summarize(model: "DSGEModel", idata: Any) -> pd.DataFrame:
     """One row for each estimated parameter, in the order of the model file."""
@@ -31,24 +29,15 @@ def summarize(model: "DSGEModel", idata: Any) -> pd.DataFrame:
             "hdi_90_lower": lower,
             "hdi_90_upper": upper,
             **compat.convergence(posterior),
-            "long_name": [_long_name(model, name) for name in names],
+            "long_name": [long_name(model, name) for name in names],
         },
         index=pd.Index(names, name="parameter"),
     )
 
 
-def _long_name(model: "DSGEModel", name: str) -> str:
+def long_name(model: "DSGEModel", name: str) -> str:
     source = name.removeprefix("stderr_")
     if name in model.long_names or source not in model.long_names:
         return model.long_names.get(name, "")
     kind = "" if source in model.shocks else "the measurement error in "
     return f"sd of {kind}{model.long_names[source]}"
-
-
-def summary_csv(summary: pd.DataFrame) -> str:
-    """The table as CSV in which no spreadsheet finds a formula."""
-    long_names = [
-        f"'{text}" if text.lstrip().startswith(_FORMULA_MARKS) else text
-        for text in summary["long_name"]
-    ]
-    return summary.assign(long_name=long_names).to_csv(lineterminator="\n")

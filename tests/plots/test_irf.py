@@ -93,7 +93,7 @@ def test_mistakes_are_explained_and_leave_no_figure(irf):
         ({"irf": irf, "shocks": "suply"}, "Did you mean 'supply'"),
         ({"irf": irf, "shocks": []}, "no shock to plot"),
         ({"irf": irf.to_numpy()}, r"solve\(...\).irf\(\)"),
-        ({"irf": irf.rename(chain="model")}, "dimension 'model'"),
+        ({"irf": irf.rename(draw="model")}, "fewer along 'model'"),
     ]:
         with pytest.raises(ArgumentError, match=message):
             plot_irf(**arguments)

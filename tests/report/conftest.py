@@ -40,6 +40,7 @@ def make_run():
                 "pymc_dsge_format": 1,
                 "model_name": "a&b",
                 "model_text": MODEL,
+                "data_source": "<i>mine</i>.csv",
                 "presample": 0,
                 "sampler": "nuts",
                 "random_seed": "1",
@@ -51,6 +52,15 @@ def make_run():
             name: (dims, np.arange(rho.size).reshape(rho.shape) < count)
             for name, count in stats.items()
         }
-        return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": xr.Dataset(flags)})
+        simulated = xr.DataArray(
+            rng.normal(size=(80, 1)), {"obs_time": range(1, 81), "obs_observable": ["y"]}
+        )
+        return xr.DataTree.from_dict(
+            {
+                "posterior": posterior,
+                "sample_stats": xr.Dataset(flags),
+                "observed_data": xr.Dataset({"obs": simulated}),
+            }
+        )
 
     return make_run

@@ -24,7 +24,7 @@ class Page(HTMLParser):
 
 
 def render(model, run):
-    return Page(render_page(model, run, summarize(model, run), "<i>mine</i>.csv"))
+    return Page(render_page(model, run, summarize(model, run)))
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -34,10 +34,10 @@ def test_the_page_is_self_contained_and_users_text_stays_text(model, make_run):
     for text in ("Converged", "a&b", "<i>mine</i>.csv", "=1+1 <b>[red]persistence"):
         assert text in page.text
     prefix = "data:image/svg+xml;base64,"
-    assert [link[: len(prefix)] for link in page.links] == [prefix] * 3
+    assert [link[: len(prefix)] for link in page.links] == [prefix] * 7
     images = [ElementTree.fromstring(base64.b64decode(link[len(prefix) :])) for link in page.links]
-    words = " ".join(" ".join(images[2].itertext()).split())
-    assert "<script>alert(1)</script> $x^{$ & 产出" in words
+    for image in (images[i] for i in (2, 3, 4, 6)):
+        assert "<script>alert(1)</script>$x^{$&产出" in "".join("".join(image.itertext()).split())
     assert not pyplot.get_fignums()
 
 
@@ -45,4 +45,5 @@ def test_a_run_interrupted_at_its_first_draw_has_a_page(model, make_run):
     page = render(model, make_run(chains=1, draws=1, interrupted=1))
     assert "NOT converged" in page.text
     assert "1 chain of 1 draw" in page.text
-    assert len(page.links) == 3
+    assert len(page.links) == 7
+    assert "too few distinct draws" in page.text

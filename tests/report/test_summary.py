@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pymc_dsge.report.summary import summarize, summary_csv
+from pymc_dsge.report.export import csv_table
+from pymc_dsge.report.summary import summarize
 from pymc_dsge.report.table import format_cells, text_table
 from pymc_dsge.report.verdict import judge
 
@@ -26,7 +27,7 @@ def test_the_numbers_are_those_of_arviz(model, make_run):
 
 def test_the_csv_keeps_the_numbers_and_holds_no_formula(model, make_run):
     summary = summarize(model, make_run())
-    table = pd.read_csv(io.StringIO(summary_csv(summary)), index_col="parameter")
+    table = pd.read_csv(io.StringIO(csv_table(summary)), index_col="parameter")
     assert table["long_name"].tolist() == ["'=1+1 <b>[red]persistence", "sd of news"]
     pd.testing.assert_frame_equal(table.select_dtypes(float), summary.select_dtypes(float))
 

@@ -15,7 +15,6 @@ from pymc.backends.base import MultiTrace
 
 from pymc_dsge.bayes.evidence.record import attach_record
 from pymc_dsge.bayes.posterior import Posterior
-from pymc_dsge.bayes.progress import progress
 from pymc_dsge.bayes.results import mark_format, seed_number
 from pymc_dsge.bayes.smc import population as stages
 from pymc_dsge.bayes.smc.checkpoint import Checkpoint
@@ -24,6 +23,7 @@ from pymc_dsge.bayes.smc.workers import Workers
 from pymc_dsge.bayes.trace import new_trace
 from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.progress import progress
 
 
 def sample_smc(

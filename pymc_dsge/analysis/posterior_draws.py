@@ -1,0 +1,59 @@
+"""Read the parameters' draws from a sampler's result."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import xarray as xr
+
+from pymc_dsge.compat import groups
+from pymc_dsge.errors import ArgumentError, did_you_mean
+from pymc_dsge.model.arguments import Names
+
+
+def scalar_posterior(idata: Any) -> xr.Dataset:
+    """The posterior's variables that have one number a draw."""
+    posterior = groups(idata).get("posterior")
+    if posterior is None:
+        raise ArgumentError(
+            f"This {type(idata).__name__} has no posterior group. "
+            "Pass what pm.sample or estimate returns."
+        )
+    posterior = posterior.expand_dims([d for d in ("chain", "draw") if d not in posterior.dims])
+    scalars = [name for name, values in posterior.items() if values.ndim == 2]
+    return posterior[scalars].transpose("chain", "draw")
+
+
+def drawn_names(posterior: Iterable[Any], chosen: Names, default: Sequence[str]) -> list[str]:
+    """The chosen variables, or else those of `default` that were drawn."""
+    known = [str(name) for name in posterior]
+    if chosen is None:
+        chosen = [name for name in default if name in known]
+    names = [chosen] if isinstance(chosen, str) else list(dict.fromkeys(chosen))
+    for name in names:
+        if name not in known:
+            raise ArgumentError(f"The posterior has no scalar '{name}'.{did_you_mean(name, known)}")
+    if not names:
+        raise ArgumentError(
+            f"None of these draws ({', '.join(known)}) is a parameter of the model."
+        )
+    return names
+
+
+def own_prior_draws(idata: Any) -> xr.Dataset:
+    """Draws of priors that may not be the file's. `estimate` always uses the file's."""
+    found = groups(idata)
+    return (
+        xr.Dataset()
+        if "model_text" in found["posterior"].attrs
+        else found.get("prior", xr.Dataset())
+    )
+
+
+def mode_of(idata: Any, given: Any) -> Mapping[Any, Any]:
+    """The mode that was given, from `find_mode` or as a mapping; or else that in the result."""
+    if given is None:
+        stored = groups(idata).get("mode")
+        return {} if stored is None else stored["mode"].to_series().to_dict()
+    if not hasattr(params := getattr(given, "params", given), "keys"):
+        raise ArgumentError(f"mode must be what find_mode returns, not a {type(given).__name__}.")
+    return dict(params)

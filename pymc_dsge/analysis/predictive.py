@@ -1,0 +1,122 @@
+"""Prior and posterior predictive checks of any statistic."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymc_dsge.errors import ArgumentError, DSGEWarning
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model import Solution
+from pymc_dsge.model.batches import Noise, check_solution, compute
+from pymc_dsge.model.conditioning import Conditioned
+from pymc_dsge.model.simulation import draw_sample, samples_for
+from pymc_dsge.model.state_space import StateSpace
+
+
+def predictive_check(
+    solution: Solution,
+    data: Any,
+    statistic: Callable[[pd.DataFrame], Any] = pd.DataFrame.std,
+    *,
+    samples: int | None = None,
+    random_seed: Any = None,
+) -> xr.Dataset:
+    """Compare a statistic of the data with that of samples simulated from each draw.
+
+    solution : solved over posterior draws, or over prior draws for a prior check.
+    statistic : takes a DataFrame of the observables and returns a number, a Series or a mapping.
+    samples : for each draw; by default 1,000 over all of them. They have the data's dates and gaps,
+        a stationary start, trends and measurement errors.
+
+    Returns, by `statistic`: `observed`, `replicated`, and `p_value`, the share of replications at
+    least as large as the observed value, among the `count` that exist.
+    """
+    model = check_solution(solution).model
+    given = Conditioned.on(solution, data)
+    if not callable(statistic):
+        raise ArgumentError(
+            "statistic must be a function of a DataFrame, such as lambda d: d.std()."
+        )
+
+    def work(system: StateSpace, noise: Noise) -> list[Floats]:
+        y = draw_sample(system, len(given.y), system.observed, noise)
+        y += np.arange(1, len(given.y) + 1)[:, None] * system.trend[:, None]
+        return [
+            np.where(np.isnan(y).any(axis=(1, 2), keepdims=True) | np.isnan(given.y), np.nan, y)
+        ]
+
+    def evaluate(y: Floats) -> pd.Series:
+        return _as_series(statistic(pd.DataFrame(y, given.time, columns, copy=True)), statistic)
+
+    columns = pd.Index(model.observables)
+    observed = evaluate(given.y)
+    simulated = compute(
+        solution,
+        work,
+        {"y": ("time", "observable")},
+        {"time": range(len(given.y)), "observable": model.observables},
+        scratch=len(given.y) * sum(solution._system.sizes),
+        samples=samples_for(solution, samples),
+        random_seed=random_seed,
+    )["y"]
+    layout = simulated.isel(time=0, observable=0, drop=True)
+    values = np.full((layout.size, len(observed)), np.nan)
+    # The user's function need not be safe in threads, so it runs here.
+    for row, y in zip(values, simulated.values.reshape(-1, *given.y.shape), strict=True):
+        if not np.isnan(y).all():
+            if not (found := evaluate(y)).index.equals(observed.index):
+                raise ArgumentError("statistic must return the same labels for every sample.")
+            row[:] = found.to_numpy()
+    result = _summarise(observed, values, layout, model.long_names)
+    return result.assign_attrs(function=_name_of(statistic))
+
+
+def _name_of(statistic: Any) -> str:
+    name = getattr(statistic, "__name__", "")
+    return name if name.isidentifier() else ""
+
+
+def _as_series(value: Any, statistic: Any) -> pd.Series:
+    try:
+        if isinstance(value, pd.DataFrame):
+            value = value.stack(future_stack=True)
+        if not isinstance(value, pd.Series | Mapping) and np.ndim(value) == 0:
+            value = {_name_of(statistic) or "statistic": float(value)}
+        return pd.Series(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ArgumentError(
+            f"statistic must return a number, a Series or a mapping of numbers, not {value!r}."
+        ) from None
+
+
+def _summarise(
+    observed: pd.Series, values: Floats, layout: xr.DataArray, long_names: Mapping[str, str]
+) -> xr.Dataset:
+    names = [", ".join(map(str, k)) if isinstance(k, tuple) else str(k) for k in observed.index]
+    count, actual = (~np.isnan(values)).sum(axis=0), observed.to_numpy()
+    defined = ~np.isnan(actual) & (count > 0)
+    p_value = np.where(defined, (values >= actual).sum(axis=0) / np.maximum(count, 1), np.nan)
+    if lost := len(values) - count[~np.isnan(actual)].min(initial=len(values)):
+        warnings.warn(
+            f"{lost} of {len(values)} replications are left out of the p-values: their draw has no "
+            "stationary solution, or the statistic is NaN.",
+            DSGEWarning,
+            stacklevel=3,
+        )
+    return xr.Dataset(
+        {
+            "observed": ("statistic", actual),
+            "replicated": ((*layout.dims, "statistic"), values.reshape(*layout.shape, -1)),
+            "p_value": ("statistic", p_value),
+            "count": ("statistic", count),
+        },
+        {
+            **layout.coords,
+            "statistic": names,
+            "statistic_label": ("statistic", [long_names.get(k, k) for k in names]),
+        },
+    )

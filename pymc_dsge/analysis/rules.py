@@ -1,0 +1,87 @@
+"""The variances that a family of policy rules gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pymc_dsge.errors import ArgumentError, DSGEError, SolutionError
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.status import Status
+from pymc_dsge.kernels.threads import in_chunks
+from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.arguments import positions
+from pymc_dsge.model.points import Points
+from pymc_dsge.model.state_space import solve_all
+from pymc_dsge.model.stationarity import state_covariance, stationary_part
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """A rule is a row of coefficients. Parameter `names[i]` takes entry `sources[i]` of it."""
+
+    model: DSGEModel
+    thetas: Floats
+    names: list[str]
+    sources: list[int]
+    columns: list[int]
+    rows: list[int]
+
+    @classmethod
+    def of(cls, model: DSGEModel, points: Points, choices: Any, variables: list[str]) -> "Rules":
+        if not isinstance(choices, Mapping) or not choices:
+            raise ArgumentError(
+                "bounds or grid must map each of the rule's coefficients to values."
+            )
+        tied = [key if isinstance(key, tuple) and key else (key,) for key in choices]
+        names = [name for group in tied for name in group]
+        columns = positions(names, model._space.names, "parameter")
+        model._space.named(dict.fromkeys(names))  # refuses those that the steady state sets
+        if len(set(names)) < len(names):
+            raise ArgumentError("A coefficient is named twice. Give each one range of values.")
+        sources = [i for i, group in enumerate(tied) for _ in group]
+        rows = positions(variables, model.variables, "variable")
+        return cls(model, points.thetas, names, sources, columns, rows)
+
+    @property
+    def current(self) -> Floats:
+        first = np.unique(self.sources, return_index=True)[1]
+        return self.thetas[:, self.columns].mean(axis=0)[first]
+
+    def variances(self, rules: Floats) -> Floats:
+        """Their means over the draws, (rule, variable); NaN unless every draw has them."""
+        draws = len(self.thetas)
+        out = np.zeros((len(rules), len(self.rows)))
+
+        def fill(chunk: slice) -> None:
+            thetas = np.tile(self.thetas, (len(rules[chunk]), 1))
+            thetas[:, self.columns] = np.repeat(rules[chunk][:, self.sources], draws, axis=0)
+            each = np.concatenate([self._at(thetas[i : i + 32]) for i in range(0, len(thetas), 32)])
+            out[chunk] = each.reshape(-1, draws, len(self.rows)).mean(axis=1)
+
+        in_chunks(fill, len(rules), size=max(32 // draws, 1))
+        return out
+
+    def _at(self, thetas: Floats) -> Floats:
+        system = solve_all(self.model._translation, thetas, UNIT_ROOTS_ALLOWED)
+        out, solved = np.full((len(thetas), len(self.rows)), np.nan), system.status == Status.OK
+        system, exists = stationary_part(system.take(solved))
+        P, R = system.P[:, self.rows], system.R[:, self.rows]
+        variances = ((P @ state_covariance(system)) * P).sum(axis=2) + ((R @ system.Q) * R).sum(
+            axis=2
+        )
+        out[solved] = np.where(exists[:, self.rows], variances.clip(0), np.nan)
+        return out
+
+    def why_none(self, rule: Floats, tried: int) -> DSGEError:
+        thetas = self.thetas.copy()
+        thetas[:, self.columns] = values = rule[self.sources]
+        failing = next(theta for theta in thetas if np.isnan(self._at(theta[None])).any())
+        point = ", ".join(f"{name} = {x:g}" for name, x in zip(self.names, values, strict=True))
+        return SolutionError(
+            f"None of {tried} rules gives a unique stable solution with these variances"
+            f"{' at every draw' * (len(thetas) > 1)}. Widen the rule's range. For example: "
+            f"{self.model._why_unsolved(failing, point)}"
+        )

@@ -1,0 +1,163 @@
+"""Simulated paths, and the moments of simulated samples beside the data's."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from scipy import linalg
+
+from pymc_dsge.data import observation_matrix
+from pymc_dsge.errors import ArgumentError, DataError
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.arguments import Names, horizon_length, select, whole_number
+from pymc_dsge.model.batches import Noise, compute
+from pymc_dsge.model.moments import MOMENTS, read_smoothing
+from pymc_dsge.model.state_space import StateSpace, lower_factor
+from pymc_dsge.model.stationarity import draw_states, stationary_part, warn_of_unit_roots
+
+if TYPE_CHECKING:
+    from pymc_dsge.model.solution import Solution
+
+_PATHS = 1000
+
+
+def simulate(solution: Solution, periods: int, variables: Names, random_seed: Any) -> xr.DataArray:
+    periods = whole_number(periods, "periods", least=1)
+    variables, rows = select(variables, solution.model.variables, "variable")
+    _, k, e = solution._system.sizes
+
+    def work(system: StateSpace, noise: Noise) -> list[Floats]:
+        shocks = lower_factor(system.Q)[:, None] @ noise(periods, e, 1)
+        paths = system.propagate(np.zeros((len(shocks), k, 1)), shocks, rows)[..., 0]
+        return [paths + system.steady[:, None, rows]]
+
+    axes = {"time": range(1, periods + 1), "variable": variables}
+    outputs = {"simulated": tuple(axes)}
+    return compute(
+        solution, work, outputs, axes, scratch=periods * (k + e), random_seed=random_seed
+    )["simulated"]
+
+
+def draw_disturbances(system: StateSpace, periods: int, noise: Noise) -> tuple[Floats, ...]:
+    """A stationary start, (row, k, 1); shocks, (row, periods, e, 1); errors, (row, periods, p)."""
+    p, k, e = system.sizes
+    return (
+        draw_states(system, noise(k, 1)),
+        lower_factor(system.Q)[:, None] @ noise(periods, e, 1),
+        noise(periods, p) @ lower_factor(system.H).mT,
+    )
+
+
+def draw_sample(system: StateSpace, periods: int, rows: Any, noise: Noise) -> Floats:
+    """Stationary levels as they would be measured, (row, periods, variable), without trends.
+
+    NaN for a variable with a unit root.
+    """
+    system, exists = stationary_part(system)
+    start, shocks, errors = draw_disturbances(system, periods, noise)
+    paths = system.propagate(start, shocks, rows)[..., 0] + system.steady[:, None, rows]
+    return np.where(exists[:, None, rows], paths + errors @ system.measured(rows), np.nan)
+
+
+def samples_for(solution: Solution, samples: int | None) -> int:
+    """By default, enough for each draw to make a thousand in all."""
+    return -(-_PATHS // solution._draws.size) if samples is None else samples
+
+
+def sample_moments(
+    solution: Solution,
+    data: Any,
+    periods: int | None,
+    samples: int | None,
+    lags: int,
+    hp: float | None,
+    variables: Names,
+    random_seed: Any,
+) -> xr.Dataset:
+    model, lags, hp = solution.model, horizon_length(lags, "lags"), read_smoothing(hp)
+    if (data is None) == (periods is None):
+        raise ArgumentError("Give either data, or periods= for the length of the samples.")
+    default = model.observables if data is not None and model.observables else None
+    variables, rows = select(
+        default if variables is None else variables, model.variables, "variable"
+    )
+    y = None if data is None else _without_trends(solution, data, variables, rows)
+    length = whole_number(periods if y is None else len(y), "The samples' length", least=lags + 3)
+    # A series that the data lack is simulated whole.
+    gaps = np.zeros((length, len(rows)), bool) if y is None else np.isnan(y) & ~np.isnan(y).all(0)
+
+    def work(system: StateSpace, noise: Noise) -> list[Floats]:
+        paths = draw_sample(system, length, rows, noise)
+        return _moments_of(np.where(gaps, np.nan, paths), lags, hp)
+
+    axes = {"variable": variables, "other": variables, "lag": range(1, lags + 1)}
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # means of no numbers
+        result = compute(
+            solution,
+            work,
+            MOMENTS,
+            axes,
+            scratch=length * (sum(solution._system.sizes) + 3 * len(rows)),
+            samples=samples_for(solution, samples),
+            random_seed=random_seed,
+        )
+        if y is not None:
+            for (name, dims), x in zip(
+                MOMENTS.items(), _moments_of(y[None], lags, hp), strict=True
+            ):
+                result[f"data_{name}"] = dims, x[0]
+    warn_of_unit_roots(solution, result["mean"].values, variables, "stationary samples")
+    return result.assign_attrs(hp=hp, periods=length, observables=list(model.observables))
+
+
+def _without_trends(solution: Solution, data: Any, names: list[str], rows: Any) -> Floats:
+    """The data's columns for these variables, less the model's trend; NaN for those they lack."""
+    known = getattr(data, "columns", data if hasattr(data, "keys") else names)
+    present = [name for name in names if name in known or name in solution.model.observables]
+    if not present:
+        raise DataError(f"The data have no column for {', '.join(names)}. Use periods= instead.")
+    columns, system = observation_matrix(data, present), solution._system
+    y = np.full((len(columns), len(names)), np.nan)
+    y[:, [names.index(name) for name in present]] = columns
+    slopes = system.trend[system.status == 0].mean(axis=0) @ system.measured(rows)
+    return y - np.outer(np.arange(1, len(y) + 1), slopes)
+
+
+def _moments_of(x: Floats, lags: int, hp: float) -> list[Floats]:
+    """Of samples (row, period, variable) that have their gaps in the same places."""
+    mean = np.nanmean(x, axis=1)
+    x = _cycle(x, hp) if hp else x
+    x = x - np.nanmean(x, axis=1, keepdims=True)
+    x = np.where(abs(x) <= 1e-14 * abs(mean[:, None]), 0.0, x)
+    own = [_correlations(x[:, lag:], x[:, :-lag]) for lag in range(1, lags + 1)]
+    autocorr = np.stack([np.diagonal(corr, axis1=1, axis2=2) for corr in own], axis=-1)
+    return [mean, np.nanstd(x, axis=1, ddof=1), _correlations(x, x), autocorr]
+
+
+def _correlations(a: Floats, b: Floats) -> Floats:
+    """Pearson's, of each column of a with each of b, over the periods that have both."""
+    in_a, in_b = (~np.isnan(a)).mT.astype(float), (~np.isnan(b)).astype(float)
+    a, b = np.nan_to_num(a).mT, np.nan_to_num(b)
+    count, sum_a, sum_b = in_a @ in_b, a @ in_b, in_a @ b
+    spreads = (count * (a**2 @ in_b) - sum_a**2) * (count * (in_a @ b**2) - sum_b**2)
+    with np.errstate(all="ignore"):
+        return ((count * (a @ b) - sum_a * sum_b) / np.sqrt(spreads)).clip(-1, 1)
+
+
+def _cycle(x: Floats, hp: float) -> Floats:
+    """The Hodrick-Prescott cycle. A missing period gives the trend no weight."""
+    cycle, periods = np.full_like(x, np.nan), x.shape[1]
+    bands = np.zeros((3, periods))  # of D'D, where D takes second differences
+    for i, a in enumerate((1, -2, 1)):
+        for j, b in enumerate((1, -2, 1)[i:], i):
+            bands[j - i, i : periods - 2 + i] += hp * a * b
+    for v in range(x.shape[2]):
+        seen = ~np.isnan(x[..., v]).all(axis=0)
+        if seen.sum() >= 3:
+            matrix = bands + np.outer([1, 0, 0], seen)
+            trend = linalg.solveh_banded(matrix, np.nan_to_num(x[..., v]).T, lower=True)
+            cycle[..., v] = x[..., v] - trend.T
+    return cycle

@@ -1,0 +1,57 @@
+"""The report's figures."""
+
+import base64
+import io
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pymc_dsge.plots.intervals import moments_figure
+from pymc_dsge.plots.irf import irf_figure
+from pymc_dsge.plots.prior_posterior import prior_posterior_figure
+from pymc_dsge.plots.series import smoothed_figure
+from pymc_dsge.plots.stacks import decomposition_figure, fevd_figure
+from pymc_dsge.plots.traces import trace_figure
+
+if TYPE_CHECKING:
+    from pymc_dsge.model import Solution
+
+_IRF_HORIZON = 20
+_FEWEST_PERIODS = 4  # for a sample's autocorrelation
+# The browser sets the text, so it is sharp, small, and right in any script.
+_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "pymc-dsge"}
+
+
+def images(solution: "Solution", idata: Any, data: pd.DataFrame) -> dict[str, str]:
+    """Each figure as a data URI, by its name in the page. `solution` is over some of the draws."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        return {name: _data_uri(figure) for name, figure in _figures(solution, idata, data)}
+
+
+def _figures(solution: "Solution", idata: Any, data: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
+    model, shown = solution.model, solution.model.observables
+    yield "prior_posterior", prior_posterior_figure(Figure, model, idata)
+    yield "traces", trace_figure(Figure, idata, list(model.estimated))
+    if not model.shocks:
+        return
+    yield "irf", irf_figure(Figure, solution.irf(_IRF_HORIZON, variables=shown), shown)
+    if np.isfinite(shares := solution.fevd(variables=shown)).any():
+        yield "fevd", fevd_figure(Figure, shares, shown)
+    parts = solution.historical_decomposition(data, variables=shown)
+    yield "decomposition", decomposition_figure(Figure, parts, shown)
+    smoothed = solution.smooth(data, variables=shown, samples=1, random_seed=0)
+    yield "shocks", smoothed_figure(Figure, smoothed, "shocks")
+    if len(data) >= _FEWEST_PERIODS:
+        yield "moments", moments_figure(Figure, solution.sample_moments(data, random_seed=0), shown)
+
+
+def _data_uri(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="svg", metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode("ascii")

@@ -1,0 +1,43 @@
+"""The model and the data of a run of `estimate`, from what its result holds."""
+
+import warnings
+from typing import Any
+
+import pandas as pd
+
+from pymc_dsge.compat import groups
+from pymc_dsge.errors import DSGEError, DSGEWarning
+from pymc_dsge.model import DSGEModel
+from pymc_dsge.modfile import parse_mod
+
+_ATTRIBUTES = ("model_name", "model_text", "sample", "presample", "sampler", "random_seed")
+_FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}
+
+
+def model_of(idata: Any, source: object) -> DSGEModel:
+    """`source` names the result in messages."""
+    found = groups(idata)
+    attrs = found["posterior"].attrs
+    if "obs" not in found.get("observed_data", ()) or not set(_ATTRIBUTES) <= attrs.keys():
+        raise DSGEError(
+            f"{source} does not hold a model and its data. Give a folder that 'pymc-dsge estimate' "
+            "wrote, or a saved result of estimate()."
+        )
+    with warnings.catch_warnings(action="ignore", category=DSGEWarning):  # given when it was run
+        model = DSGEModel._build(parse_mod(attrs["model_text"], f"{attrs['model_name']}.mod"))
+    if missing := [name for name in model.estimated if name not in found["posterior"]]:
+        raise DSGEError(
+            f"{source} lacks the draws of {', '.join(missing)}. Estimate the model again."
+        )
+    return model
+
+
+def data_of(idata: Any) -> pd.DataFrame:
+    """NetCDF stores each period's first day, and the periods are found again from those."""
+    data = groups(idata)["observed_data"]["obs"].to_pandas().rename_axis(index=None, columns=None)
+    index = data.index
+    if isinstance(index, pd.DatetimeIndex) and index.is_month_start.all():
+        steps = set(pd.Series(12 * index.year + index.month).diff().dropna())
+        if len(steps) == 1 and (frequency := _FREQUENCIES.get(steps.pop())):
+            data.index = index.to_period(frequency)
+    return pd.DataFrame(data)
