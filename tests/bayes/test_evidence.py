@@ -8,6 +8,7 @@ import xarray as xr
 
 import pymc_dsge as dsge
 from pymc_dsge.bayes.evidence import estimators
+from pymc_dsge.compat import groups
 from tests.support import assert_matches, assert_mean, load, quadrature, simulated_data
 
 METHODS = ["smc", "bridge", "harmonic", "importance"]
@@ -176,3 +177,12 @@ def test_compare_refuses_other_observations(by_smc, nk, nk_data, change, presamp
     )
     with pytest.raises(dsge.DataError, match=message):
         dsge.compare({"one": by_smc, "other": other})
+
+
+def test_an_smc_estimate_far_from_the_bridge_is_not_trusted(by_smc):
+    shifted = by_smc.copy()
+    shifted["sample_stats"] = groups(by_smc)["sample_stats"].pipe(
+        lambda stats: stats.assign(log_marginal_likelihood=stats["log_marginal_likelihood"] - 1)
+    )
+    with pytest.warns(dsge.DSGEWarning, match="from the bridge estimate"):
+        dsge.log_marginal_likelihood(shifted, "smc")

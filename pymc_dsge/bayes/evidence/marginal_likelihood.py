@@ -21,6 +21,7 @@ from pymc_dsge.errors import ArgumentError, DSGEWarning, did_you_mean
 METHODS = ("bridge", "smc", "harmonic", "importance")
 _R_HAT_LIMIT = 1.05
 _LARGE_ERROR = 0.5
+_FAR = 3.5  # standard errors
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ def from_stored(idata: Any, method: str | None, name: str | None = None) -> Marg
             raise ArgumentError(f"The draws{of} are not from SMC. Use method='bridge'.")
         value, se, doubts = estimators.smc(sample_stats)
         value += _log_mass_within_bounds(found)
+        doubts += [] if record is None else _far_from_bridge(value, se, record)
     elif record is None:
         raise ArgumentError(
             f"The result{of} does not hold what the marginal likelihood needs. Call "
@@ -102,6 +104,14 @@ def _log_mass_within_bounds(found: Mapping[str, xr.Dataset]) -> float:
     """SMC draws from priors that are renormalised to their bounds. Dynare's are not."""
     constants = found.get("constant_data", xr.Dataset()).data_vars
     return sum(math.log(x.values.item()) for key, x in constants.items() if MASS_PREFIX in str(key))
+
+
+def _far_from_bridge(value: float, se: float, record: xr.Dataset) -> list[str]:
+    """Slow mixing can lower all chains' estimates alike, which their spread does not show."""
+    with np.errstate(all="ignore"):
+        bridge = estimators.bridge(record)
+    far = not bridge.doubts and abs(value - bridge.value) > _FAR * math.hypot(se, bridge.se)
+    return [f"it is {abs(value - bridge.value):.2g} from the bridge estimate"] * int(far)
 
 
 def _disagreement(draws: xr.Dataset) -> list[str]:

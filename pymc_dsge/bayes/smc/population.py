@@ -13,11 +13,12 @@ from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import whole_number
 
-# The share of the effective sample size that each rise in temperature keeps.
-THRESHOLD = 0.6
+# The share of the effective sample size that each rise in temperature keeps. At equal cost, many
+# small rises give a better evidence than few large ones with more sweeps.
+THRESHOLD = 0.85
 _ACCEPTANCE = 0.3
 # Sweeps are added until no parameter remembers more than this of where it was.
-_MEMORY = 0.5
+_MEMORY = 0.6
 _FEWEST_STEPS, _MAX_SWEEPS = 4, 12
 # Particles in one task. It must not depend on the workers, or the results would.
 _GROUP = 125
