@@ -1,5 +1,6 @@
 """Bayesian model averaging of any labelled result."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymc_dsge.errors import ArgumentError, did_you_mean
+from pymc_dsge.errors import ArgumentError, DSGEWarning, did_you_mean
 from pymc_dsge.kernels.program import Floats
 
 _SAMPLE_DIMS = ("chain", "draw")
@@ -18,18 +19,46 @@ def average_models(results: Mapping[str, Any], probabilities: Any, *, random_see
 
     `probabilities` is the table from `compare`, or a mapping from each name to a weight. Results
     over draws give draws from the mixture, with the coordinate `model`, so that bands include the
-    uncertainty about the model. Results without draws give their weighted mean.
+    uncertainty about the model. Results without draws give their weighted mean, and
+    forecasts the mixture's `std`.
     """
     if isinstance(probabilities, pd.DataFrame):
-        probabilities = probabilities["probability"]
-    if not results or not all(isinstance(x, xr.DataArray | xr.Dataset) for x in results.values()):
+        probabilities = probabilities.get("probability")
+    arrays = list(results.values()) if isinstance(results, Mapping) else []
+    if not arrays or not all(isinstance(x, xr.DataArray | xr.Dataset) for x in arrays):
         raise ArgumentError("results must map each model's name to a DataArray or a Dataset.")
     weights = read_weights(probabilities, list(results))
     shared = _on_shared_labels(results)
-    if not any(dim in result.dims for result in shared for dim in _SAMPLE_DIMS):
-        terms = [weight * result for weight, result in zip(weights, shared, strict=True) if weight]
-        return sum(terms[1:], terms[0]).assign_attrs(shared[0].attrs)
-    return _mixture(list(results), shared, weights, np.random.default_rng(random_seed))
+    if not any(map(_has_draws, shared)):
+        return _weighted_mean(shared, weights)
+    rng = np.random.default_rng(random_seed)
+    if isinstance(shared[0], xr.DataArray):
+        return _mixture(list(results), shared, weights, rng)
+    fixed = [name for name in shared[0] if not any(_has_draws(x[name]) for x in shared)]
+    mixture = _mixture(list(results), [x.drop_vars(fixed) for x in shared], weights, rng)
+    return mixture.assign(_weighted_mean([x[fixed] for x in shared], weights).data_vars)
+
+
+def _has_draws(result: Any) -> bool:
+    return any(dim in result.dims for dim in _SAMPLE_DIMS)
+
+
+def _weighted_mean(results: list[Any], weights: Floats) -> Any:
+    def mean(parts: list[Any]) -> Any:
+        terms = [weight * part for weight, part in zip(weights, parts, strict=True) if weight]
+        return sum(terms[1:], terms[0])
+
+    average = mean(results).assign_attrs(results[0].attrs)
+    if (
+        isinstance(average, xr.Dataset)
+        and set(average) == {"mean", "std"}
+        and "horizon" in average.coords
+    ):
+        # Forecasts: the models' disagreement is part of the uncertainty.
+        average["std"] = (
+            mean([x["std"] ** 2 + (x["mean"] - average["mean"]) ** 2 for x in results]) ** 0.5
+        )
+    return average
 
 
 def read_weights(weights: Any, names: Sequence[str]) -> Floats:
@@ -53,10 +82,19 @@ def _on_shared_labels(results: Mapping[str, Any]) -> list[Any]:
         raise ArgumentError("The results must have the same dimensions, apart from their draws.")
     if len({x.attrs.get("size") for x in results.values()}) > 1:
         raise ArgumentError("The responses are to impulses of different sizes. Use one size.")
+    for setting in ("cumulative", "hp"):
+        if len({x.attrs.get(setting) or 0 for x in results.values()}) > 1:
+            raise ArgumentError(f"The results differ in {setting}=. Compute them alike.")
     shared = xr.align(*results.values(), join="inner", exclude=_SAMPLE_DIMS)
     for dim, size in shared[0].sizes.items():
         if not size:
             raise ArgumentError(f"The results have no {dim} in common. Give them the same names.")
+    if len({tuple(np.ravel(x["time"])) for x in shared if "time" in x.coords}) > 1:
+        raise ArgumentError("The forecasts are for different dates. Make them from the same data.")
+    summing = [x for x in results.values() if getattr(x, "name", None) in ("fevd", "contribution")]
+    if any(x.sizes.get("shock") != shared[0].sizes.get("shock") for x in summing):
+        message = "The shocks that only some models have are left out, so the parts do not add up."
+        warnings.warn(message, DSGEWarning, stacklevel=3)
     # Long names may differ between models: the first model's are kept.
     first = {k: c for k, c in shared[0].coords.items() if not set(c.dims) & set(_SAMPLE_DIMS)}
     return [x.reset_coords(drop=True).assign_coords(first) for x in shared]

@@ -112,7 +112,9 @@ def _loss(variances: Floats, weights: Floats) -> Floats:
 
 def _grid(ranges: list[Floats]) -> Floats:
     count = math.prod(map(len, ranges))
-    check_fits(3 * count * len(ranges), "The grid", {"rules": count})
+    check_fits(
+        3 * count * len(ranges), "The grid", {"rules": count}, "Use fewer values, or bounds=."
+    )
     return np.column_stack([axis.ravel() for axis in np.meshgrid(*ranges, indexing="ij")])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pymc_dsge.analysis.statistics import apply, name_of
 from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import Solution
@@ -49,11 +50,8 @@ def predictive_check(
             np.where(np.isnan(y).any(axis=(1, 2), keepdims=True) | np.isnan(given.y), np.nan, y)
         ]
 
-    def evaluate(y: Floats) -> pd.Series:
-        return _as_series(statistic(pd.DataFrame(y, given.time, columns, copy=True)), statistic)
-
     columns = pd.Index(model.observables)
-    observed = evaluate(given.y)
+    observed = apply(statistic, given.y, given.time, columns)
     simulated = compute(
         solution,
         work,
@@ -68,35 +66,15 @@ def predictive_check(
     # The user's function need not be safe in threads, so it runs here.
     for row, y in zip(values, simulated.values.reshape(-1, *given.y.shape), strict=True):
         if not np.isnan(y).all():
-            if not (found := evaluate(y)).index.equals(observed.index):
-                raise ArgumentError("statistic must return the same labels for every sample.")
-            row[:] = found.to_numpy()
+            row[:] = apply(statistic, y, given.time, columns, observed).to_numpy()
     result = _summarise(observed, values, layout, model.long_names)
-    return result.assign_attrs(function=_name_of(statistic))
-
-
-def _name_of(statistic: Any) -> str:
-    name = getattr(statistic, "__name__", "")
-    return name if name.isidentifier() else ""
-
-
-def _as_series(value: Any, statistic: Any) -> pd.Series:
-    try:
-        if isinstance(value, pd.DataFrame):
-            value = value.stack(future_stack=True)
-        if not isinstance(value, pd.Series | Mapping) and np.ndim(value) == 0:
-            value = {_name_of(statistic) or "statistic": float(value)}
-        return pd.Series(value, dtype=float)
-    except (TypeError, ValueError):
-        raise ArgumentError(
-            f"statistic must return a number, a Series or a mapping of numbers, not {value!r}."
-        ) from None
+    return result.assign_attrs(function=name_of(statistic))
 
 
 def _summarise(
     observed: pd.Series, values: Floats, layout: xr.DataArray, long_names: Mapping[str, str]
 ) -> xr.Dataset:
-    names = [", ".join(map(str, k)) if isinstance(k, tuple) else str(k) for k in observed.index]
+    names = list(observed.index)
     count, actual = (~np.isnan(values)).sum(axis=0), observed.to_numpy()
     defined = ~np.isnan(actual) & (count > 0)
     p_value = np.where(defined, (values >= actual).sum(axis=0) / np.maximum(count, 1), np.nan)

@@ -101,7 +101,7 @@ def dsge_var_irf(posterior: xr.Dataset, horizon: int = 40) -> xr.DataArray:
         {**impact.coords, "horizon": np.arange(1, horizon + 1)},
         (*impact.dims, "horizon"),
         "irf",
-        {"size": "sd", "observables": impact["variable"].values.tolist()},
+        {"size": "sd", "cumulative": 0, "observables": impact["variable"].values.tolist()},
     )
 
 

@@ -1,5 +1,6 @@
 """Check a user's data once, and hand the filter a plain array."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
@@ -8,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymc_dsge.data.periods import first_break, label
-from pymc_dsge.errors import DataError, did_you_mean
+from pymc_dsge.data.periods import as_periods, first_break, label
+from pymc_dsge.errors import DataError, DSGEWarning, did_you_mean
 
 _DATED = (pd.PeriodIndex, pd.DatetimeIndex)
 _MOST_NAMES_SHOWN = 20
@@ -27,8 +28,7 @@ def observation_matrix(
     positions = _positions(frame.columns.tolist(), observables)
     if len(frame) == 0:
         raise DataError("The data have no rows. Check the sample that was selected.")
-    if isinstance(frame.index, _DATED) and (found := first_break(frame.index)):
-        raise DataError(f"Row {found[0] + 1} of the data: {found[1]}")
+    _check_order(as_periods(frame.index))
     everything = frame.to_numpy()
     if everything.dtype == np.float64:
         matrix = everything.take(positions, axis=1)
@@ -39,6 +39,22 @@ def observation_matrix(
     if not np.isfinite(matrix).all():
         _check_gaps(matrix, frame.index, observables)
     return np.ascontiguousarray(matrix)
+
+
+def _check_order(index: pd.Index) -> None:
+    if isinstance(index, _DATED) and (found := first_break(index)):
+        raise DataError(f"Row {found[0] + 1} of the data: {found[1]}")
+    if index.dtype.kind in "fiu" and len(index) > 1:
+        # Such numbers may be years, or may mean nothing. Months as decimals are often rounded.
+        steps = np.diff(index.to_numpy(dtype=float, na_value=np.nan))
+        if (odd := ~((steps > 0) & (steps < 1.5 * abs(steps).min()))).any():
+            at = int(odd.argmax())
+            warnings.warn(
+                f"The data's index goes from {index[at]} to {index[at + 1]}, but rows are read as "
+                "consecutive periods. Sort them and fill gaps with NaN, or reset the index.",
+                DSGEWarning,
+                stacklevel=5,
+            )
 
 
 def _as_frame(data: object, observables: Sequence[str]) -> pd.DataFrame:

@@ -30,6 +30,17 @@ def parse_period(text: str) -> pd.Period | None:
     return None
 
 
+def as_periods(index: pd.Index) -> pd.Index:
+    """Text that spells quarters, months, years or days as those dates; any other index as it is."""
+    if not len(index) or not isinstance(index[0], str) or not parse_period(index[0].strip()):
+        return index
+    periods = [parse_period(x.strip()) if isinstance(x, str) else None for x in index]
+    if len({getattr(period, "freqstr", None) for period in periods}) > 1:
+        return index
+    dates = pd.PeriodIndex(periods)
+    return dates.to_timestamp() if dates.freqstr == "D" else dates
+
+
 def first_break(index: pd.PeriodIndex | pd.DatetimeIndex) -> tuple[int, str] | None:
     """The first position that does not follow the one before it, with the problem and its cure."""
     if index.hasnans:

@@ -1,5 +1,6 @@
 """Checks of the simple arguments of public functions."""
 
+import reprlib
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
@@ -16,7 +17,9 @@ LONGEST_HORIZON = 100_000
 
 def whole_number(value: object, name: str, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ArgumentError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+        raise ArgumentError(
+            f"{name} must be a whole number of at least {least}, not {reprlib.repr(value)}."
+        )
     return int(value)
 
 

@@ -66,8 +66,8 @@ def compute(
     system, front = solution._system, {str(d): n for d, n in solution._draws.sizes.items()}
     repeats = 1 if samples is None else whole_number(samples, "samples", least=1)
     axes = dict(axes) | ({} if samples is None else {"sample": range(repeats)})
-    for dim in front.keys() & axes.keys():
-        raise ArgumentError(f"This result has its own dimension '{dim}'. Rename that of the draws.")
+    for dim in {*front, *solution._draws.coords} & {*axes, *outputs}:
+        raise ArgumentError(f"This result has its own '{dim}'. Rename that parameter or dimension.")
     count = len(system.status) * repeats
     shapes = [tuple(len(axes[dim]) for dim in dims) for dims in outputs.values()]
     size = sum(map(math.prod, shapes))

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pymc_dsge.data.periods import as_periods
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.smoother import Smoothed, compile_smoother, smooth_many
 from pymc_dsge.kernels.status import Status
@@ -70,6 +71,7 @@ def run_smoother(system: StateSpace, deviations: Floats) -> Smoothed:
 def time_index(data: Any, periods: int) -> pd.Index:
     """The data's own dates or rising row numbers, or else 1, 2, ..."""
     index = getattr(data, "index", None)
+    index = as_periods(index) if isinstance(index, pd.Index) else index
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return index.rename(None)
     if isinstance(index, pd.Index) and index.dtype.kind in "iu" and (np.diff(index) == 1).all():

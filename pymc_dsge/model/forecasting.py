@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from pymc_dsge.data import observation_matrix
+from pymc_dsge.data.periods import as_periods
 from pymc_dsge.errors import ArgumentError, DataError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select
@@ -154,15 +155,21 @@ def _read_conditions(
 
 
 def _by_horizon(name: str, path: Any, future: pd.Index) -> pd.Series:
-    """A dated path is placed by its dates, and any other starts at horizon 1."""
+    """A labelled path is placed by its dates or horizons, and any other starts at horizon 1."""
     horizons = pd.RangeIndex(1, len(future) + 1)
-    if isinstance(path, pd.Series) and isinstance(path.index, pd.PeriodIndex | pd.DatetimeIndex):
-        if path.index.has_duplicates or not path.index.isin(future).all():
-            raise DataError(
-                f"The condition on {name} must have each of its dates once, among those of the "
-                f"forecast, {future[0]} to {future[-1]}."
-            )
-        return path.reindex(future).set_axis(horizons)
+    if isinstance(path, pd.Series) and not path.index.equals(pd.RangeIndex(len(path))):
+        index = as_periods(path.index)
+        for labels in (future, horizons):
+            if (
+                index.is_unique
+                and index.dtype.kind == labels.dtype.kind
+                and index.isin(labels).all()
+            ):
+                return path.set_axis(index).reindex(labels).set_axis(horizons)
+        raise DataError(
+            f"The condition on {name} must have each of its dates once, among those of the "
+            f"forecast, {future[0]} to {future[-1]}. Or give it as a list from horizon 1."
+        )
     if hasattr(path, "keys") and not isinstance(path, pd.Series):
         raise ArgumentError(f"Give the path of {name} as a list from horizon 1, NaN where free.")
     values = np.atleast_1d(np.asarray(path, dtype=object))

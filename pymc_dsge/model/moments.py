@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select
 from pymc_dsge.model.batches import compute
+from pymc_dsge.model.hp_filter import read_smoothing
 from pymc_dsge.model.state_space import StateSpace
 from pymc_dsge.model.stationarity import (
     impacts,
+    is_moved,
     state_covariance,
     stationary_part,
     warn_of_unit_roots,
@@ -30,7 +30,6 @@ MOMENTS = {
     "corr": ("variable", "other"),
     "autocorr": ("variable", "lag"),
 }
-_LARGEST_SMOOTHING = 1e9
 _MOST_FREQUENCIES, _FREQUENCIES_AT_ONCE = 2**16, 256
 
 
@@ -43,9 +42,7 @@ def moments(solution: Solution, lags: int, hp: float | None, variables: Names) -
         covariance, own = _hp_covariances(system, lags, hp) if hp else covariances(system, lags)
         mask = np.where(exists, 1.0, np.nan)[:, rows]
         variance = np.diagonal(covariance, axis1=1, axis2=2)
-        # What no shock moves is left with rounding errors, whose correlations would mean nothing.
-        moves = variance > 1e-24 * (variance * exists).max(axis=1, keepdims=True)
-        std = np.sqrt(variance * moves)[:, rows] * mask
+        std = np.sqrt(variance * is_moved(variance * exists, axis=1))[:, rows] * mask
         scale = np.where(std > 0, std, np.nan)[..., None]
         corr = covariance[:, rows][:, :, rows] / scale / scale.mT
         return [system.steady[:, rows] * mask, std, corr.clip(-1, 1), own[:, rows] / scale**2]
@@ -55,17 +52,6 @@ def moments(solution: Solution, lags: int, hp: float | None, variables: Names) -
     result = compute(solution, work, MOMENTS, axes, scratch=n * (2 * n + lags))
     warn_of_unit_roots(solution, result["std"].values, variables, "moments")
     return result.assign_attrs(hp=hp, observables=list(model.observables))
-
-
-def read_smoothing(hp: object) -> float:
-    """The Hodrick-Prescott parameter, or 0 for no filter."""
-    if hp is None:
-        return 0.0
-    if isinstance(hp, bool) or not isinstance(hp, Real) or not 0 < float(hp) <= _LARGEST_SMOOTHING:
-        raise ArgumentError(
-            f"hp is the filter's smoothing parameter, up to 1e9 and 1600 for quarters, not {hp!r}."
-        )
-    return float(hp)
 
 
 def covariances(system: StateSpace, lags: int) -> tuple[Floats, Floats]:

@@ -31,7 +31,7 @@ def read_points(
     """`draws` thins them to at most so many. `grid` adds a dimension for each of its parameters."""
     space = model._space
     if hasattr(params, "data_vars") or hasattr(params, "groups"):
-        params = parameters_in(params, space.names)
+        params = parameters_in(params, space.names, model.estimated)
     given = space.named(params) | space.named(_axes({} if grid is None else grid))
     arrays = {k: v for k, v in given.items() if isinstance(v, xr.DataArray) and v.ndim}
     numbers = {name: value for name, value in given.items() if name not in arrays}
@@ -39,15 +39,8 @@ def read_points(
     if not arrays:
         return Points(xr.DataArray(0.0), theta[None], space.describe(given))
     try:
-        stack = xr.Dataset(
-            dict(
-                zip(
-                    map(str, range(len(arrays))),
-                    xr.align(*arrays.values(), join="exact"),
-                    strict=True,
-                )
-            )
-        )
+        aligned = xr.align(*arrays.values(), join="exact")
+        stack = xr.Dataset({str(i): array for i, array in enumerate(aligned)})
     except ValueError:
         raise ArgumentError("The parameters' draws have different labels. Align them.") from None
     stack = _thin(stack, draws)

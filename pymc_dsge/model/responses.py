@@ -15,7 +15,13 @@ from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import LONGEST_HORIZON, Names, horizon_length, select
 from pymc_dsge.model.batches import compute
 from pymc_dsge.model.state_space import StateSpace
-from pymc_dsge.model.stationarity import impacts, lyapunov, stationary_part, warn_of_unit_roots
+from pymc_dsge.model.stationarity import (
+    impacts,
+    is_moved,
+    lyapunov,
+    stationary_part,
+    warn_of_unit_roots,
+)
 
 if TYPE_CHECKING:
     from pymc_dsge.model.solution import Solution
@@ -63,8 +69,7 @@ def fevd(solution: Solution, horizons: Any, variables: Names) -> xr.DataArray:
             system, exists = stationary_part(system)
             parts[slot[math.inf]] = exists[..., None] * _unconditional_parts(system, first)
         variance = parts.sum(axis=-1, keepdims=True)
-        # What no shock moves is left with rounding errors, whose shares would mean nothing.
-        shares = np.where(variance > 1e-24 * variance.max(axis=2, keepdims=True), parts, np.nan)
+        shares = np.where(is_moved(variance, axis=2), parts, np.nan)
         return [
             (shares / variance)[:, :, rows].transpose(1, 2, 3, 0),
             np.where(exists, 0, np.nan)[:, rows],

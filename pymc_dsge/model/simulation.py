@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
-from scipy import linalg
 
 from pymc_dsge.data import observation_matrix
 from pymc_dsge.errors import ArgumentError, DataError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select, whole_number
 from pymc_dsge.model.batches import Noise, compute
-from pymc_dsge.model.moments import MOMENTS, read_smoothing
+from pymc_dsge.model.hp_filter import hp_cycle, read_smoothing
+from pymc_dsge.model.moments import MOMENTS
 from pymc_dsge.model.state_space import StateSpace, lower_factor
 from pymc_dsge.model.stationarity import draw_states, stationary_part, warn_of_unit_roots
 
@@ -122,14 +122,19 @@ def _without_trends(solution: Solution, data: Any, names: list[str], rows: Any) 
     columns, system = observation_matrix(data, present), solution._system
     y = np.full((len(columns), len(names)), np.nan)
     y[:, [names.index(name) for name in present]] = columns
-    slopes = system.trend[system.status == 0].mean(axis=0) @ system.measured(rows)
+    trends = system.trend[system.status == 0] @ system.measured(rows)
+    if set(solution._draws.dims) - {"chain", "draw"} and np.ptp(trends, axis=0).any():
+        raise ArgumentError(
+            "The trend to remove from the data varies in this sweep. Solve each point apart."
+        )
+    slopes = trends.mean(axis=0)
     return y - np.outer(np.arange(1, len(y) + 1), slopes)
 
 
 def _moments_of(x: Floats, lags: int, hp: float) -> list[Floats]:
     """Of samples (row, period, variable) that have their gaps in the same places."""
     mean = np.nanmean(x, axis=1)
-    x = _cycle(x, hp) if hp else x
+    x = hp_cycle(x, hp) if hp else x
     x = x - np.nanmean(x, axis=1, keepdims=True)
     x = np.where(abs(x) <= 1e-14 * abs(mean[:, None]), 0.0, x)
     own = [_correlations(x[:, lag:], x[:, :-lag]) for lag in range(1, lags + 1)]
@@ -145,19 +150,3 @@ def _correlations(a: Floats, b: Floats) -> Floats:
     spreads = (count * (a**2 @ in_b) - sum_a**2) * (count * (in_a @ b**2) - sum_b**2)
     with np.errstate(all="ignore"):
         return ((count * (a @ b) - sum_a * sum_b) / np.sqrt(spreads)).clip(-1, 1)
-
-
-def _cycle(x: Floats, hp: float) -> Floats:
-    """The Hodrick-Prescott cycle. A missing period gives the trend no weight."""
-    cycle, periods = np.full_like(x, np.nan), x.shape[1]
-    bands = np.zeros((3, periods))  # of D'D, where D takes second differences
-    for i, a in enumerate((1, -2, 1)):
-        for j, b in enumerate((1, -2, 1)[i:], i):
-            bands[j - i, i : periods - 2 + i] += hp * a * b
-    for v in range(x.shape[2]):
-        seen = ~np.isnan(x[..., v]).all(axis=0)
-        if seen.sum() >= 3:
-            matrix = bands + np.outer([1, 0, 0], seen)
-            trend = linalg.solveh_banded(matrix, np.nan_to_num(x[..., v]).T, lower=True)
-            cycle[..., v] = x[..., v] - trend.T
-    return cycle

@@ -32,9 +32,9 @@ def smooth(
     def work(system: StateSpace, noise: Noise) -> list[Floats]:
         trend = system.observed_mean(np.arange(periods) + 1)
         if samples is None:
-            start, shocks, errors = _expected(system, given.y - trend)
+            start, shocks, errors = expected_disturbances(system, given.y - trend)
         else:
-            start, shocks, errors = _drawn(system, given.y - trend, noise)
+            start, shocks, errors = drawn_disturbances(system, given.y - trend, noise)
         levels = system.propagate(start, shocks, rows)[..., 0]
         levels += system.mean(np.arange(periods) + 1, rows)
         return [levels, shocks[..., 0], errors, trend]
@@ -62,7 +62,7 @@ def historical_decomposition(
 
     def work(system: StateSpace, _: Noise) -> list[Floats]:
         deviations = given.y - system.observed_mean(np.arange(periods) + 1)
-        start, shocks, _errors = _expected(system, deviations)
+        start, shocks, _errors = expected_disturbances(system, deviations)
         return [system.propagate(start * (np.array(causes) == INITIAL), shocks * membership, rows)]
 
     axes = {"time": given.time, "variable": variables, "shock": causes}
@@ -70,18 +70,18 @@ def historical_decomposition(
     return result["contribution"].assign_attrs(observables=list(model.observables))
 
 
-def _expected(system: StateSpace, deviations: Floats) -> tuple[Floats, ...]:
+def expected_disturbances(system: StateSpace, deviations: Floats) -> tuple[Floats, ...]:
     """The means, given the data, of what `draw_disturbances` draws."""
     smoothed, k = run_smoother(system, deviations), len(system.states)
     shocks = smoothed.pulls @ (system.R[:, system.kept] @ system.Q)
     return smoothed.start[..., None], shocks[..., None], smoothed.pulls[..., k:] @ system.H
 
 
-def _drawn(system: StateSpace, deviations: Floats, noise: Noise) -> tuple[Floats, ...]:
+def drawn_disturbances(system: StateSpace, deviations: Floats, noise: Noise) -> tuple[Floats, ...]:
     """A draw of them: any draw, corrected by the smoother (Durbin and Koopman 2002)."""
     start, shocks, errors = drawn = draw_disturbances(system, deviations.shape[1], noise)
     simulated = system.propagate(start, shocks, system.observed)[..., 0] + errors
-    return tuple(map(np.add, drawn, _expected(system, deviations - simulated)))
+    return tuple(map(np.add, drawn, expected_disturbances(system, deviations - simulated)))
 
 
 def _read_groups(groups: Mapping[str, Names], shocks: tuple[str, ...]) -> tuple[list[str], Floats]:

@@ -171,6 +171,16 @@ class Solution:
         return xr.DataArray(values, coordinates(self, {dim: names}), (*self._draws.dims, dim), name)
 
 
+def _first_failure(layout: xr.DataArray, system: StateSpace) -> str:
+    """In a sweep, where it is."""
+    index = np.unravel_index(np.argmax(system.status != Status.OK), layout.shape)
+    swept = [
+        (dim, i) for dim, i in zip(layout.dims, index, strict=True) if dim not in ("chain", "draw")
+    ]
+    place = ", ".join(f"{dim} = {layout[dim].values[i]}" for dim, i in swept)
+    return f" (the first at {place})" if place else ""
+
+
 def solve(model: DSGEModel, points: Points) -> Solution:
     """What `DSGEModel.solve` does."""
     layout, thetas, words = points
@@ -180,5 +190,7 @@ def solve(model: DSGEModel, points: Points) -> Solution:
     failed = np.count_nonzero(system.status != Status.OK)
     if failed == len(thetas):
         raise model._why_unsolved(thetas[0], words)
-    warn_of_draws(int(failed), len(thetas), "have no unique stable solution")
+    warn_of_draws(
+        int(failed), len(thetas), f"have no unique stable solution{_first_failure(layout, system)}"
+    )
     return Solution(model, system, layout, thetas)

@@ -105,6 +105,14 @@ def numbers_in_solution(translation: Translation) -> int:
     return n * (len(translation.part(Part.STATES)) + e + 1) + 2 * (e * e + p * p + inputs)
 
 
+def jacobian(translation: Translation, thetas: Floats) -> Floats:
+    """[B, A, D, C] at each row of `thetas`, whether or not the model then solves."""
+    entries, (_, n, e) = translation.part(Part.JACOBIAN), translation.part(Part.SIZES)[0]
+    width = n + e + sum(len(translation.part(p)) for p in (Part.STATES, Part.FORWARD))
+    values = solve_many(translation.program, thetas, 1.0, entries[:, 2]).outputs
+    return dense(entries, values, (n, width))
+
+
 def dense(entries: Program, values: Floats, shape: tuple[int, int]) -> Floats:
     matrix = np.zeros((*values.shape[:-1], *shape))
     matrix[..., entries[:, 0], entries[:, 1]] = values

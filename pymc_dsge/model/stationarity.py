@@ -45,7 +45,7 @@ def stationary_part(
     for b in np.flatnonzero(has_unit_root(system)):
         _, basis, count = linalg.schur(P[b, system.states], sort=removed)
         loadings, size = P[b] @ basis[:, :count], np.linalg.norm(P[b], axis=1)
-        exists[b] = np.linalg.norm(loadings, axis=1) <= 1e-9 * size + 1e-13 * size.max()
+        exists[b] = np.linalg.norm(loadings, axis=1) <= 1e-9 * size + 1e-13 * min(size.max(), 100)
         P[b] -= loadings @ basis[:, :count].T
     return replace(system, P=P), exists
 
@@ -74,13 +74,21 @@ def covariance_root(covariance: Floats, unconditional: Floats) -> Floats:
     """Unlike a Cholesky factor, accurate for the singular covariances that states often have.
 
     It is found in units of the unconditional variances, which set the size of rounding errors.
+    It is symmetric in those units, so that it moves smoothly with the parameters.
     """
     variances = np.diagonal(unconditional, axis1=1, axis2=2)[..., None]
-    scale = np.sqrt(
-        np.maximum(variances, 1e-8 * variances.max(axis=1, keepdims=True, initial=1e-200))
-    )
+    largest = variances.max(axis=1, keepdims=True, initial=1e-200)
+    scale = np.sqrt(np.maximum(variances, 1e-8 * largest.clip(max=1)))
     sizes, axes = np.linalg.eigh(covariance / scale / scale.mT)
-    return scale * axes * np.sqrt(sizes.clip(0))[:, None]
+    return scale * (axes * np.sqrt(sizes.clip(0))[:, None]) @ axes.mT
+
+
+def is_moved(variances: Floats, axis: int) -> NDArray[np.bool_]:
+    """What no shock moves is left with rounding errors, whose ratios would mean nothing.
+
+    They are tiny beside the largest variance. So is a rate's beside GDP in dollars: hence a cap.
+    """
+    return variances > 1e-24 * variances.max(axis=axis, keepdims=True).clip(max=100)
 
 
 def impacts(system: StateSpace) -> Floats:

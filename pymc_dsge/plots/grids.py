@@ -21,7 +21,9 @@ _LOOKS = (("white", ""), ("#9dbad3", ""), ("#17456b", ""), ("#dedede", "////"), 
 def plot_sweep(result: xr.DataArray, *, variables: Names = None) -> Figure:
     """Plot one number a variable, such as `steady_state` or `moments()["std"]`, against the
     parameter of `DSGEModel.sweep`."""
-    result = with_dims(result, ("variable",), "model.sweep(...).steady_state", others=True)
+    result = with_dims(
+        result, ("variable",), "steady_state or moments()['std'] of a sweep", others=True
+    )
     (swept,) = _swept(result, ("variable",), 1)
     result = result.sel(variable=choose_variables(result, variables)).sortby(swept)
     values = result.transpose(..., "variable", swept).values
@@ -73,7 +75,7 @@ def _swept(result: xr.DataArray, own: tuple[str, ...], count: int) -> list[str]:
     if len(swept) != count or any(result[dim].dtype.kind not in "fiu" for dim in swept):
         raise ArgumentError(
             f"This plot needs a grid over {('one parameter', 'two parameters')[count - 1]}, and "
-            f"has the dimensions {', '.join(swept) or 'of none'}. Select one entry of the others."
+            f"has the dimensions {', '.join(swept) or 'of none'}. Change it, or select from it."
         )
     return swept
 

@@ -46,7 +46,8 @@ def moments_figure(
     source = "Solution.moments"
     std = with_dims(field(moments, "std", source), ("variable",), source)
     names = choose_variables(std, variables)
-    (against,) = choose(against or names[0], names_along(moments["corr"], "other"), "variable")
+    moving = [name for name in names if (std.sel(variable=name) > 0).any()] or names
+    (against,) = choose(against or moving[0], names_along(moments["corr"], "other"), "variable")
     moments = moments.expand_dims(list({"variable"} - set(moments.dims)))
     chosen = moments.sel(variable=names, other=against).isel(lag=0, missing_dims="ignore")
     titles = {
@@ -90,7 +91,9 @@ def plot_identification(
             ("strength", "size over standard error"),
             ("posterior_to_prior", "expected posterior sd over prior sd"),
         ):
-            columns[title] = with_dims(field(strength, key, source), ("parameter",), source)
+            column = with_dims(field(strength, key, source), ("parameter",), source)
+            if key == "strength" or column.notnull().any():
+                columns[title] = column
     if overlap is not None:
         columns["overlap of prior and posterior"] = with_dims(
             overlap, ("parameter",), "prior_posterior_overlap"

@@ -22,7 +22,7 @@ from pymc_dsge.plots.selection import (
 )
 
 _DIMS = ("variable", "shock", "horizon")
-_ROUNDING = 1e-10  # of a shock's largest response
+_ROUNDING = 1e-12  # of a shock's largest response, or of 10 if that is in large units
 _PANEL = (1.35, 1.0)
 _MOST_LINES = 12
 _IMPULSES = {"sd": " of one standard deviation", "unit": " of one unit"}
@@ -84,6 +84,7 @@ def _lines(irf: Any) -> dict[str, xr.DataArray]:
             values = [
                 f"{d} = {_short(array[d][i].item())}" for d, i in zip(swept, index, strict=True)
             ]
+            values += ["no solution"] * bool(swept and line.isnull().all())
             lines[", ".join(filter(None, [str(name), *values]))] = line.drop_vars(
                 swept, errors="ignore"
             )
@@ -109,7 +110,9 @@ def _paths(irf: xr.DataArray, chosen: Mapping[str, list[str]]) -> np.ndarray:
     # Left alone, a response that is zero would be drawn as its rounding errors, magnified.
     others = [dim for dim in irf.dims if dim != "shock"]
     largest = irf.max(others).clip(min=-irf.min(others)).sel(shock=chosen["shock"])
-    levels = np.where(abs(levels) <= _ROUNDING * largest.to_numpy()[:, None], 0.0, levels)
+    levels = np.where(
+        abs(levels) <= _ROUNDING * largest.to_numpy().clip(max=10)[:, None], 0.0, levels
+    )
     return levels.reshape(len(levels), -1, levels.shape[-1])
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 NewFigure = Callable[..., Figure]
@@ -29,6 +30,11 @@ _MOST_COLUMNS = 6
 _NARROWEST_FIGURE = 5.0
 _TICK_ROOM = (0.5, 0.32)
 _LEGEND_ROOM, _LEGEND_ROW = 0.35, 0.2
+_FIRST_CJK = "\u2e80"
+_CJK_FONTS = (
+    "Microsoft YaHei", "SimHei", "PingFang SC", "Hiragino Sans GB", "Arial Unicode MS",
+    "Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei",
+)  # fmt: skip
 
 
 def pyplot_figure(**options: Any) -> Figure:
@@ -127,7 +133,7 @@ def tidy(ax: Axes, *, whole_x: bool = False) -> None:
 
 
 def add_legend(figure: Figure, handles: Sequence[Artist], note: str = "") -> None:
-    """A legend along the bottom edge, and a line of explanation above it."""
+    """Finish a figure: a legend along the bottom edge, and a line of explanation above it."""
     room, width, few = _LEGEND_ROOM, figure.get_figwidth(), len(handles) <= 4
     labels = [
         wrap(str(handle.get_label()), min(width, 5) - 1.5 if few else width / 2 - 0.5)
@@ -155,6 +161,25 @@ def add_legend(figure: Figure, handles: Sequence[Artist], note: str = "") -> Non
     _grow_downward(figure, room - _LEGEND_ROOM + height_of([note]) - LINE_HEIGHT)
     if note:
         figure.text(0.5, (room + 0.03) / figure.get_figheight(), note, ha="center", **PLAIN)
+    _add_chinese_fonts(figure)
+
+
+def _add_chinese_fonts(figure: Figure) -> None:
+    """Matplotlib's own font has no such characters, and it looks for no other unless told."""
+    texts = [*figure.texts, *(text for legend in figure.legends for text in legend.texts)]
+    for ax in figure.axes:
+        texts += [
+            ax.title,
+            ax.xaxis.label,
+            ax.yaxis.label,
+            *(t.label1 for t in ax.yaxis.majorTicks),
+        ]
+    if texts := [t for t in texts if max(t.get_text(), default="") >= _FIRST_CJK]:
+        installed = set(fontManager.get_font_names())
+        for text in texts:
+            text.set_fontfamily(
+                [*text.get_fontfamily(), *(f for f in _CJK_FONTS if f in installed)]
+            )
 
 
 def _grow_downward(figure: Figure, inches: float) -> None:

@@ -14,6 +14,7 @@ DRAW_DIMS = ("chain", "draw", "sample")
 
 _MOST_NAMES_SHOWN = 40
 _MOST_VARIABLES = 12
+_LOOK_ALIKE = ("irf", "fevd")
 
 
 def choose(wanted: str | Iterable[str], known: Sequence[str], kind: str) -> list[str]:
@@ -40,9 +41,12 @@ def with_dims(
     """
     if not isinstance(result, xr.DataArray) or not set(dims) <= set(result.coords):
         raise ArgumentError(
-            f"This plot needs a DataArray with the coordinates {', '.join(dims)}, which this "
-            f"{type(result).__name__} is not. Pass what {source} returns."
+            f"This plot needs one array with the coordinates {', '.join(dims)}, and got "
+            f"{'one without' if isinstance(result, xr.DataArray) else f'a {type(result).__name__}'}"
+            f". Pass what {source} returns."
         )
+    if result.name in _LOOK_ALIKE and str(result.name) not in source and "horizon" in dims:
+        raise ArgumentError(f"This is a result of {result.name}. Pass what {source} returns.")
     if not others and (extra := [dim for dim in result.dims if dim not in (*dims, *DRAW_DIMS)]):
         raise ArgumentError(
             f"This plot cannot show the dimension '{extra[0]}'. Select one of its entries first."
@@ -91,14 +95,16 @@ def choose_variables(result: xr.DataArray, wanted: Names) -> list[str]:
 def stack_draws(result: xr.DataArray, core: int) -> np.ndarray:
     """The draws that have any number, along one axis before the last `core`."""
     values = result.to_numpy().reshape(-1, *result.shape[-core:])
-    solved = np.isfinite(values).reshape(len(values), -1).any(axis=1)
+    solved, repeats = (
+        np.isfinite(values).reshape(len(values), -1).any(axis=1),
+        result.sizes.get("sample", 1),
+    )
     if not solved.any():
         raise ArgumentError(
             "No draw has finite values to plot. Compute the result at one point to see why."
         )
     if not solved.all():
-        message = (
-            f"{np.sum(~solved)} of {len(solved)} draws have no solution and are not in the plot."
-        )
+        lost, total = np.sum(~solved) // repeats, len(solved) // repeats
+        message = f"{lost} of {total} draws have no result and are not in the plot."
         warnings.warn(message, DSGEWarning, stacklevel=4)
     return values if solved.all() else values[solved]

@@ -63,6 +63,7 @@ def smoothed_figure(
         curves.quantiles(stack_draws(series, 2)),
         curves.time_values(series["time"]),
     )
+    _check_dates(data, dated)
     figure, axes = _panels(new_figure, labels_along(series, dim))
     handles: dict[Any, Artist] = {}
     for panel, (ax, name) in enumerate(zip(axes, names_along(series, dim), strict=True)):
@@ -98,6 +99,7 @@ def plot_forecast(
     draws = stack_draws(both.transpose(..., "moment", *dims), 3)
     levels = mixture_quantiles(draws[:, 0], draws[:, 1])
     x, dated = curves.time_values(mean.coords.get("time", mean["horizon"]))
+    _check_dates(data, dated)
     figure, axes = _panels(panels.pyplot_figure, labels_along(both, "variable"))
     handles, span = dict[Any, Artist](), x
     for panel, (ax, name) in enumerate(zip(axes, names, strict=True)):
@@ -115,6 +117,8 @@ def plot_forecast(
             span = np.append(before, x)
         handles |= {artist.get_label(): artist for artist in drawn}
     curves.label_time(axes, span, dated)
+    for ax in axes if len(span) > 1 else ():
+        ax.set_xlim(span.min(), span.max())
     covered = (
         "future shocks, the state and the parameters"
         if len(draws) > 1
@@ -141,6 +145,13 @@ def mixture_quantiles(means: np.ndarray, stds: np.ndarray) -> np.ndarray:
 def _panels(new_figure: panels.NewFigure, titles: list[str]) -> tuple[Figure, list[Any]]:
     columns = 1 if len(titles) == 1 else 2 if len(titles) <= 8 else 3
     return panels.titled_panels(new_figure, titles, panel=_PANEL, columns=columns)
+
+
+def _check_dates(data: Any, dated: bool) -> None:
+    if data is not None and curves.time_values(time_index(data, 1))[1] != dated:
+        raise DataError(
+            "Only one of the result and the data has dates. Pass the data that made it."
+        )
 
 
 def _history(data: Any, name: str) -> tuple[np.ndarray, np.ndarray] | None:

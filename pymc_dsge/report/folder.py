@@ -64,7 +64,9 @@ def read_posterior(folder: Path) -> xr.DataTree:
         with xr.open_datatree(path, engine="h5netcdf") as tree:
             return tree.load()
     except (OSError, ValueError, KeyError, RuntimeError):
-        raise DSGEError(f"{path} is damaged, or is not NetCDF. Estimate the model again.") from None
+        raise DSGEError(
+            f"{path} is damaged, or is not NetCDF. Give the folder of a finished run."
+        ) from None
 
 
 def write_text(path: Path, text: str) -> None:

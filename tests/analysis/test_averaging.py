@@ -66,3 +66,21 @@ def test_only_shared_labels_are_kept_and_datasets_work():
 def test_refusals(other, weights, message):
     with pytest.raises(dsge.DSGEError, match=message):
         dsge.average_models({"a": responses(0.5), "b": other()}, weights)
+
+
+def test_forecasts_carry_the_disagreement_between_models():
+    model, data = load("ar1"), {"y": [0.0, 0.0]}
+    low, high = (model.solve({"mu": mu, "rho": 0}).forecast(data, 1) for mu in (0, 4))
+    average = dsge.average_models({"low": low, "high": high}, {"low": 1, "high": 1})
+    assert (average["mean"].item(), average["std"].item()) == pytest.approx((2, np.hypot(2, 0.5)))
+    with pytest.raises(dsge.DSGEError, match="different dates"):
+        dsge.average_models(
+            {"a": low, "b": model.solve().forecast({"y": [0]}, 1)}, {"a": 1, "b": 1}
+        )
+
+
+def test_what_has_no_draws_gains_none():
+    model = load("ar1")
+    moments = model.solve(model.sample_prior(5)).sample_moments({"y": [0, 1, 3, 2]}, samples=2)
+    average = dsge.average_models({"a": moments, "b": moments}, {"a": 1, "b": 3})
+    xr.testing.assert_allclose(average["data_std"], moments["data_std"])

@@ -139,3 +139,12 @@ def test_mistakes():
         dsge.identification(load("ar1").solve(), parameters="roh")
     with pytest.raises(dsge.SolutionError, match="unit root"):
         dsge.identification(load("ar1").solve({"rho": 1}))
+
+
+def test_the_overlap_with_ones_own_prior():
+    prior, posterior = (
+        xr.Dataset({"phi": (("chain", "draw"), z)})
+        for z in np.random.default_rng(0).normal(9, 1, (2, 1, 4000))
+    )
+    idata = xr.DataTree.from_dict({"prior": prior, "posterior": posterior})
+    assert dsge.prior_posterior_overlap(load("small_nk"), idata) > 0.95

@@ -145,7 +145,7 @@ def test_each_draw_gets_its_own_result_and_failures_are_counted(result):
 def test_a_sweep_crosses_its_grid_with_thinned_draws():
     model = load("two_pillar_china")
     draws = xr.Dataset({"rho_j": (("chain", "draw"), np.linspace(0.5, 0.9, 40).reshape(2, 20))})
-    solution = model.sweep({"ltv_i_bar": [0.5, 0.8]}, draws, draws=9)
+    solution = model.sweep({"ltv_i_bar": [0.5, 0.8]}, dict(draws), draws=9)
     ours = solution.irf(3)
     assert ours.shape[:3] == (2, 4, 2)
     alone = model.solve({"ltv_i_bar": 0.8, "rho_j": draws["rho_j"][1, 5].item()})
@@ -183,3 +183,28 @@ def test_a_result_that_would_not_fit_is_refused_with_its_size(monkeypatch):
 def test_mistakes(call, message):
     with pytest.raises(dsge.DSGEError, match=message):
         call(load("small_nk").solve())
+
+
+def test_a_rate_keeps_its_moments_beside_gdp_in_dollars(from_text):
+    model = from_text(
+        """var gdp rate; varexo e u; model(linear); gdp = 0.9*gdp(-1) + e; rate = 0.6*rate(-1) + u;
+        end; shocks; var e; stderr 2e11; var u; stderr 0.0008; end;"""
+    )
+    solution = model.solve()
+    assert solution.moments()["std"][1] == pytest.approx(0.001)
+    assert solution.fevd(4).sel(variable="rate", shock="u") == 1
+    means = solution.sample_moments(periods=4, random_seed=0)["mean"].sel(variable="rate")
+    assert means.std() == pytest.approx(
+        0.001 * np.sqrt((4 + 2 * (1.8 + 0.72 + 0.216)) / 16), rel=0.07
+    )
+
+
+def test_draws_apart_from_their_result():
+    model = load("small_nk")
+    draws = model.sample_prior(6, random_seed=0).assign(phi=lambda x: 2 + abs(x.phi))
+    extracted = draws.stack(sample=["chain", "draw"])
+    assert model.solve(extracted).sample_moments(periods=9, samples=2)["std"].shape == (6, 2, 5)
+    with pytest.warns(dsge.DSGEWarning, match="lack rho, so the file's"):
+        model.solve(draws[["phi"]])
+    with pytest.warns(dsge.DSGEWarning, match="no phi: the draws are of another model"):
+        load("ar1").solve(draws.assign(stderr_e=draws.phi).assign_attrs(model_text=""))

@@ -173,3 +173,18 @@ def test_draws_that_cannot_be_filtered_are_counted():
 def test_mistakes(call, message):
     with pytest.raises(dsge.DSGEError, match=message):
         call(load("small_nk").solve(), dated(simulated_data(load("small_nk"), 8)))
+
+
+def test_conditions_are_placed_by_their_labels():
+    solution, data = load("ar1").solve(), simulated_data(load("ar1"), 8)
+    expected = solution.forecast(data, 3, conditions={"y": [np.nan, 5]})["mean"].values
+    years, text = data.set_axis(range(2000, 2008)), dated(data).rename(index=str)
+    for frame, label in ((years, 2009), (years, 2), (dated(data), "1992Q2"), (text, "1992Q2")):
+        ours = solution.forecast(frame, 3, conditions=pd.DataFrame({"y": [5]}, [label]))
+        assert_allclose(ours["mean"], expected)
+    with pytest.raises(dsge.DataError, match="2008 to 2010"):
+        solution.forecast(years, 3, conditions=pd.DataFrame({"y": [5]}, [2011]))
+    with pytest.raises(dsge.DataError, match="oldest to the newest"):
+        solution.forecast(text[::-1], 3)
+    with pytest.warns(dsge.DSGEWarning, match="from 2002 to 2004"):
+        solution.forecast(years.drop(2003), 3)

@@ -101,7 +101,10 @@ def test_a_swept_value_without_a_solution_leaves_a_gap(model):
     with pytest.warns(dsge.DSGEWarning, match="1 of 2"):
         irf = model.sweep({"phi": [0.5, 1.5]}).irf()
     figure = dsge.plot_irf(irf, variables="gap", shocks="e_cost")
-    assert [text.get_text() for text in figure.legends[0].texts] == ["phi = 0.5", "phi = 1.5"]
+    assert [text.get_text() for text in figure.legends[0].texts] == [
+        "phi = 0.5, no solution",
+        "phi = 1.5",
+    ]
     assert [np.isnan(line.get_ydata()).all() for line in figure.axes[0].lines[1:]] == [True, False]
 
 

@@ -19,11 +19,11 @@ from pymc_dsge.bayes.results import mark_format, seed_number
 from pymc_dsge.bayes.smc import population as stages
 from pymc_dsge.bayes.smc.checkpoint import Checkpoint
 from pymc_dsge.bayes.smc.population import Population
-from pymc_dsge.bayes.smc.workers import Workers
 from pymc_dsge.bayes.trace import new_trace
 from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.progress import progress
+from pymc_dsge.workers import Workers
 
 
 def sample_smc(

@@ -1,8 +1,8 @@
-"""Run mutations on this machine's threads, or on any `concurrent.futures.Executor`."""
+"""Run tasks on this machine's threads, or on any `concurrent.futures.Executor`."""
 
 import pickle
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
@@ -10,15 +10,15 @@ from typing import Any
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-from pymc_dsge.bayes.posterior import Evaluator
-from pymc_dsge.bayes.smc.mutation import Mutation, Particles
 from pymc_dsge.errors import ArgumentError, DSGEWarning
 
-Result = tuple[Particles, float]
+Task = Callable[[Any], Any]
 
 
 class Workers:
-    def __init__(self, evaluate: Evaluator, threads: int, executor: Any = None) -> None:
+    """Each task is called with `shared`, which a worker unpacks only once."""
+
+    def __init__(self, shared: Any, threads: int, executor: Any = None) -> None:
         if hasattr(executor, "get_executor"):  # a Dask client
             executor = executor.get_executor(pure=False)
         if executor is not None and not hasattr(executor, "submit"):
@@ -26,10 +26,10 @@ class Workers:
                 "executor must be a concurrent.futures.Executor or a Dask client, not a "
                 f"{type(executor).__name__}."
             )
-        self._evaluate, self._threads, self._executor = evaluate, threads, executor
-        self._parcel = b"" if executor is None else cloudpickle.dumps(evaluate)
+        self._shared, self._threads, self._executor = shared, threads, executor
+        self._parcel = b"" if executor is None else cloudpickle.dumps(shared)
 
-    def run(self, tasks: Sequence[Mutation]) -> list[Result]:
+    def run(self, tasks: Sequence[Task]) -> list[Any]:
         if self._executor is not None:
             try:
                 return _gather(self._executor, _run_parcel, self._parcel, tasks)
@@ -39,29 +39,29 @@ class Workers:
                 message = "The executor lost a worker and stopped. This process finishes the run."
                 warnings.warn(message, DSGEWarning, stacklevel=2)
         with threadpool_limits(1), ThreadPoolExecutor(self._threads) as pool:
-            return _gather(pool, _run, self._evaluate, tasks)
+            return _gather(pool, _run, self._shared, tasks)
 
 
-def _gather(executor: Executor, run: Any, evaluate: Any, tasks: Sequence[Mutation]) -> list[Result]:
+def _gather(executor: Executor, run: Any, shared: Any, tasks: Sequence[Task]) -> list[Any]:
     futures = []
     try:
         for task in tasks:
-            futures.append(executor.submit(run, evaluate, task))
+            futures.append(executor.submit(run, shared, task))
         return [future.result() for future in futures]
     finally:
         for future in futures:  # so that Ctrl-C does not wait for the queue
             future.cancel()
 
 
-def _run(evaluate: Evaluator, task: Mutation) -> Result:
-    return task(evaluate)
+def _run(shared: Any, task: Task) -> Any:
+    return task(shared)
 
 
-def _run_parcel(parcel: bytes, task: Mutation) -> Result:
+def _run_parcel(parcel: bytes, task: Task) -> Any:
     return task(_unpack(parcel))
 
 
 @lru_cache(maxsize=4)
-def _unpack(parcel: bytes) -> Evaluator:
+def _unpack(parcel: bytes) -> Any:
     """Once in each worker, since unpickling a PyTensor function compiles it."""
     return pickle.loads(parcel)

@@ -1,0 +1,38 @@
+"""The filter of Hodrick and Prescott (1997), on many samples at once."""
+
+from numbers import Real
+
+import numpy as np
+from scipy import linalg
+
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.program import Floats
+
+_LARGEST_SMOOTHING = 1e9
+
+
+def read_smoothing(hp: object) -> float:
+    """The Hodrick-Prescott parameter, or 0 for no filter."""
+    if hp is None:
+        return 0.0
+    if isinstance(hp, bool) or not isinstance(hp, Real) or not 0 < float(hp) <= _LARGEST_SMOOTHING:
+        raise ArgumentError(
+            f"hp is the filter's smoothing parameter, up to 1e9 and 1600 for quarters, not {hp!r}."
+        )
+    return float(hp)
+
+
+def hp_cycle(x: Floats, hp: float) -> Floats:
+    """Of samples (row, period, variable). A missing period gives the trend no weight."""
+    cycle, periods = np.full_like(x, np.nan), x.shape[1]
+    bands = np.zeros((3, periods))  # of D'D, where D takes second differences
+    for i, a in enumerate((1, -2, 1)):
+        for j, b in enumerate((1, -2, 1)[i:], i):
+            bands[j - i, i : periods - 2 + i] += hp * a * b
+    for v in range(x.shape[2]):
+        seen = ~np.isnan(x[..., v]).all(axis=0)
+        if seen.sum() >= 3:
+            matrix = bands + np.outer([1, 0, 0], seen)
+            trend = linalg.solveh_banded(matrix, np.nan_to_num(x[..., v]).T, lower=True)
+            cycle[..., v] = x[..., v] - trend.T
+    return cycle
