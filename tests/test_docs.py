@@ -9,11 +9,12 @@ from tests.support import TESTS
 matplotlib.use("agg")
 
 
-@pytest.mark.parametrize("page", ["analysis", "identification", "policy"])
+@pytest.mark.parametrize("page", ["analysis", "identification", "policy", "indirect-inference"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (TESTS.parent / "docs" / f"{page}.md").read_text(encoding="utf-8")
     code = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
+    code = code.replace("datasets=1000", "datasets=4").replace("evaluations=3000", "evaluations=70")
     exec(
         code.replace("estimate(model, data,", "estimate(model, data, draws=20, tune=20, cores=1,"),
         {},

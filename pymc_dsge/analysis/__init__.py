@@ -4,6 +4,12 @@ from pymc_dsge.analysis.averaging import average_models
 from pymc_dsge.analysis.convergence import multivariate_convergence
 from pymc_dsge.analysis.determinacy import determinacy_map
 from pymc_dsge.analysis.identifiability import identification, identification_strength
+from pymc_dsge.analysis.indirect import (
+    indirect_inference_estimate,
+    indirect_inference_grid,
+    indirect_inference_power,
+    indirect_inference_test,
+)
 from pymc_dsge.analysis.overlap import prior_posterior_overlap
 from pymc_dsge.analysis.policy import optimal_rule, policy_frontier
 from pymc_dsge.analysis.predictive import predictive_check
@@ -16,6 +22,10 @@ __all__ = [
     "dsge_var_posterior",
     "identification",
     "identification_strength",
+    "indirect_inference_estimate",
+    "indirect_inference_grid",
+    "indirect_inference_power",
+    "indirect_inference_test",
     "multivariate_convergence",
     "optimal_rule",
     "policy_frontier",

@@ -42,6 +42,16 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     _add_comparison(compare)
+    test = commands.add_parser(
+        "test",
+        help="ask whether a model could have produced the data",
+        description="Test a model by indirect inference: compare a VAR fitted to the data with "
+        "VARs fitted to bootstrap samples from the model.",
+        epilog="example: pymc-dsge test dai_nk --data us --variables obs_dy obs_rate obs_infl",
+        allow_abbrev=False,
+    )
+    _add_inputs(test, presample=False)
+    _add_test(test)
     report = commands.add_parser(
         "report",
         help="rebuild the report of a saved run",
@@ -54,7 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_inputs(parser: argparse.ArgumentParser) -> None:
+def _add_inputs(parser: argparse.ArgumentParser, presample: bool = True) -> None:
     names = ", ".join(bundled.model_files())
     parser.add_argument("model", metavar="MODEL", help=f"a .mod file, or one of: {names}")
     add = parser.add_argument_group("data").add_argument
@@ -67,6 +77,8 @@ def _add_inputs(parser: argparse.ArgumentParser) -> None:
         help="the periods to use, as in 1984Q1:2004Q4; row numbers if the data have no dates; "
         "either end may be left out",
     )
+    if not presample:
+        return
     add(
         "--presample",
         metavar="N",
@@ -116,6 +128,46 @@ def _add_comparison(parser: argparse.ArgumentParser) -> None:
         choices=("bridge", "smc", "harmonic", "importance"),
         help="bridge (default), smc, harmonic or importance",
     )
+
+
+def _add_test(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the test").add_argument
+    add(
+        "--variables",
+        metavar="NAME",
+        nargs="+",
+        help="the series to test (default: all observables)",
+    )
+    add("--lags", metavar="N", type=_at_least(1), default=1, help="of the VAR (default: 1)")
+    add(
+        "--bootstraps", metavar="N", type=_at_least(1), default=1000, help="samples (default: 1000)"
+    )
+    add(
+        "--innovations",
+        choices=("smoothed", "normal"),
+        default="smoothed",
+        help="(default: smoothed)",
+    )
+    add(
+        "--filter",
+        choices=("hp", "linear", "difference"),
+        help="for data and samples (default: none)",
+    )
+    add("--cumulate", metavar="NAME", nargs="*", help="growth rates to turn into levels first")
+    add(
+        "--descriptors",
+        choices=("var", "variances", "arma", "responses"),
+        default="var",
+        help="(default: var)",
+    )
+    add("--shock", metavar="NAME", help="with --descriptors responses")
+    add(
+        "--posterior",
+        metavar="DIR",
+        type=_path,
+        help="test over 200 draws of a saved run, not at the file's values",
+    )
+    add("--seed", metavar="N", type=_at_least(0), default=0, help="(default: 0)")
 
 
 def _add_output(parser: argparse.ArgumentParser) -> None:

@@ -35,7 +35,7 @@ def load_data(source: str | None, start: str | None, end: str | None) -> pd.Data
     """An example by its name, or else a file. `./us` is the file."""
     choices = f"--data takes the path of a CSV file, or an example: {', '.join(EXAMPLES)}."
     if not source:
-        raise ArgumentError(f"There are no data to estimate on. {choices}")
+        raise ArgumentError(f"No data were given. {choices}")
     if source in EXAMPLES:
         return example_data(source, start=start, end=end)
     if source.isalnum() and not Path(source).exists():

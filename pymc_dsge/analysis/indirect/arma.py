@@ -1,0 +1,84 @@
+"""ARMA processes by conditional least squares, for many series at once.
+
+x(t) = c + a[0] x(t-1) + ... + u(t) + m[0] u(t-1) + ..., with u zero before its first period.
+"""
+
+import math
+
+import numpy as np
+
+from pymc_dsge.kernels.program import Floats
+
+_ORDERS = [(p, q) for p in range(3) for q in range(3) if p + q]
+_MOST_STEPS = 60
+
+
+def fit_arma(x: Floats, p: int, q: int) -> tuple[Floats, Floats]:
+    """The coefficients [a, m], (series, p + q), and the innovations, (series, periods - p).
+
+    Levenberg and Marquardt's steps from the AR fit, among invertible processes; q is at most 2.
+    """
+    x = x - x.mean(axis=1, keepdims=True)
+    scale = np.maximum(x.std(axis=1, keepdims=True), 1e-300)
+    y, X = x[:, p:] / scale, _regressors(x / scale, p)
+    beta = np.zeros((len(x), 1 + p + q))
+    beta[:, : 1 + p] = np.linalg.solve(X.mT @ X + 1e-12 * np.eye(1 + p), X.mT @ y[..., None])[
+        ..., 0
+    ]
+    u, damping = _innovations(y, X, beta), np.full(len(x), 1e-2)
+    for _ in range(_MOST_STEPS if q else 0):
+        lagged = [np.pad(u, ((0, 0), (j, 0)))[:, :-j, None] for j in range(1, q + 1)]
+        slopes = _undo_ma(np.concatenate([X, *lagged], axis=2), beta[:, 1 + p :])
+        curvature = slopes.mT @ slopes + damping[:, None, None] * y.shape[1] * np.eye(1 + p + q)
+        step = np.linalg.solve(curvature, slopes.mT @ u[..., None])[..., 0]
+        trial = np.where(_invertible((beta + step)[:, 1 + p :])[:, None], beta + step, beta)
+        tried = _innovations(y, X, trial)
+        better = (tried**2).sum(axis=1) < (u**2).sum(axis=1)
+        beta[better], u[better] = trial[better], tried[better]
+        damping = np.where(better, damping / 3, damping * 4).clip(1e-9, 1e12)
+        if abs(step).max() < 1e-8:
+            break
+    return beta[:, 1:], u * scale
+
+
+def arma_innovations(x: Floats, a: Floats, m: Floats) -> Floats:
+    """Of one series, for given coefficients."""
+    beta = np.concatenate([[0], a, m])[None]
+    return _innovations(x[None, len(a) :], _regressors(x[None], len(a)), beta)[0]
+
+
+def best_order(x: Floats) -> tuple[int, int]:
+    """Of one series, up to (2, 2), by Schwarz's criterion on a common sample."""
+
+    def criterion(order: tuple[int, int]) -> float:
+        u = fit_arma(x[None, 2 - order[0] :], *order)[1]
+        return math.log(np.mean(u**2) + 1e-300) + sum(order) * math.log(u.size) / u.size
+
+    return min(_ORDERS, key=criterion)
+
+
+def _regressors(x: Floats, p: int) -> Floats:
+    return np.stack([np.ones_like(x[:, p:]), *(x[:, p - j : -j] for j in range(1, p + 1))], axis=2)
+
+
+def _innovations(y: Floats, X: Floats, beta: Floats) -> Floats:
+    count = X.shape[2]
+    return _undo_ma(y[..., None] - X @ beta[:, :count, None], beta[:, count:])[..., 0]
+
+
+def _undo_ma(z: Floats, m: Floats) -> Floats:
+    """Divide each column of z, (series, period, column), by the MA polynomial."""
+    if len(z) == 1:
+        from scipy.signal import lfilter
+
+        return lfilter([1.0], np.append(1.0, m), z, axis=1)
+    out = np.ascontiguousarray(z.transpose(1, 2, 0))
+    for t in range(len(out)):
+        for j in range(min(t, m.shape[1])):
+            out[t] -= m[:, j] * out[t - 1 - j]
+    return out.transpose(2, 0, 1)
+
+
+def _invertible(m: Floats) -> Floats:
+    first, second = np.pad(m, ((0, 0), (0, 2 - m.shape[1]))).T
+    return (abs(second) < 0.999) & (abs(first) < 0.999 * (1 + second))

@@ -1,0 +1,58 @@
+"""The Wald statistic, and its place in its own bootstrap distribution."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pymc_dsge.errors import ArgumentError, DataError, SolutionError
+from pymc_dsge.kernels.program import Floats
+
+# The transformed t equals this, the normal's 95th percentile, when the statistic is at its own.
+T_AT_5_PERCENT = 1.645
+LEVEL = 0.05
+
+
+class Summary(NamedTuple):
+    wald: float
+    critical_value: float
+    p_value: float
+    t_stat: float
+
+
+def wald_statistics(names: list[str], descriptors: Floats) -> Floats:
+    """Each row's squared Mahalanobis distance from the rows after the first."""
+    count, k = len(descriptors) - 1, len(names)
+    if not k:
+        raise ArgumentError("The function returned no descriptor.")
+    if count <= k + 1:
+        raise ArgumentError(
+            f"{count} bootstraps are too few for the covariance of {k} descriptors. Use more than "
+            f"{k + 1}, and better {max(20 * k, 1000):,}; or fewer variables or lags."
+        )
+    if not (finite := np.isfinite(descriptors)).all():
+        row, column = np.argwhere(~finite)[0]
+        kind, where = (SolutionError, "a sample from the model") if row else (DataError, "the data")
+        raise kind(f"The descriptor '{names[column]}' is not finite in {where}. Choose another.")
+    gaps = descriptors - descriptors[1:].mean(axis=0)
+    spread = gaps[1:].std(axis=0, ddof=1)
+    tied = spread <= 1e-12 * abs(descriptors[1:]).max(axis=0)
+    if not tied.any():
+        gaps /= spread
+        variances, axes = np.linalg.eigh(gaps[1:].T @ gaps[1:] / (count - 1))
+        tied = np.linalg.norm(axes[:, variances < 1e-13], axis=1) > 1e-3
+    if tied.any():
+        shown = ", ".join(repr(names[i]) for i in np.flatnonzero(tied)[:6])
+        raise SolutionError(
+            f"In the model's samples the descriptors {shown} are constant or collinear, "
+            "so there is no Wald statistic. Test fewer or other variables."
+        )
+    return ((gaps @ axes) ** 2 / variances).sum(axis=1)
+
+
+def summarise(walds: Floats, k: int) -> Summary:
+    wald, critical = float(walds[0]), float(np.quantile(walds[1:], 1 - LEVEL))
+    centre = math.sqrt(2 * k - 1)
+    reach = math.sqrt(2 * critical) - centre
+    t = T_AT_5_PERCENT * (math.sqrt(2 * wald) - centre) / reach if reach > 0 else math.nan
+    return Summary(wald, critical, float(np.mean(walds[1:] >= wald)), t)

@@ -1,0 +1,50 @@
+"""`pymc-dsge test`: could the model have produced the data?"""
+
+from argparse import Namespace
+from typing import Any
+
+from pymc_dsge.analysis import indirect_inference_test
+from pymc_dsge.cli import inputs, terminal
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.model import DSGEModel, load_model
+from pymc_dsge.report.folder import read_posterior
+
+_OPTIONS = (
+    "variables",
+    "lags",
+    "bootstraps",
+    "innovations",
+    "filter",
+    "cumulate",
+    "descriptors",
+    "shock",
+)
+_DRAWS = 200
+
+
+def run(options: Namespace) -> int:
+    model = load_model(options.model)
+    data = inputs.load_data(options.data, *options.sample)
+    params = None if options.posterior is None else _posterior(model, options)
+    chosen = {name: getattr(options, name) for name in _OPTIONS}
+    test = indirect_inference_test(
+        model, params, data, draws=_DRAWS, random_seed=options.seed, **chosen
+    )
+    point = "the file's values" if params is None else f"the posterior in {options.posterior}"
+    terminal.show(
+        f"Model:       {model.name}, at {point}\nData:        {options.data}, {len(data)} periods"
+    )
+    terminal.show(str(test).removesuffix(test.verdict).rstrip())
+    terminal.show_paragraph(test.verdict)
+    return 0
+
+
+def _posterior(model: DSGEModel, options: Namespace) -> Any:
+    idata = read_posterior(options.posterior)
+    drawn = list(map(str, idata["posterior"].data_vars)) if "posterior" in idata.children else []
+    if set(drawn) != set(model.estimated) or not drawn:
+        raise ArgumentError(
+            f"{options.posterior} does not hold draws of the parameters that {model.name} "
+            "estimates. Give a run of this model."
+        )
+    return idata
