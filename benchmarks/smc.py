@@ -63,7 +63,7 @@ def on_workers(data):
         with LocalCluster(**local) as cluster, Client(cluster) as client, economy(data):
             client.run(_import_sampler)
             options = {"cores": count, "executor": client, "random_seed": 1, "progressbar": False}
-            idata, clock, _ = timed(partial(dsge.sample_smc, chains=1, **options))
+            idata, clock, _ = timed(partial(dsge.sample_smc, 500, **options))
         seconds.append(clock)
         draws.append(idata.posterior["habit"].values)
     assert np.array_equal(*draws), "the result depends on the number of workers"
@@ -72,6 +72,8 @@ def on_workers(data):
 
 def _import_sampler():
     import pymc_dsge.bayes  # noqa: F401
+
+    MODEL.loglik(data=dsge.example_data("us"))  # loads the kernels
 
 
 def main():
