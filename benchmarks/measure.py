@@ -23,7 +23,7 @@ def cpu_seconds():
     return sum(os.times()[:4])
 
 
-def seconds_per_call(function, budget=2.0, batch=0.02):
+def seconds_per_call(function, budget=6.0, batch=0.02):
     """The CPU time of a call in the fastest batch: other work on the machine only adds time."""
     function()
     calls, times, end = 1, [], time.process_time() + budget

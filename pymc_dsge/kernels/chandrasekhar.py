@@ -13,11 +13,11 @@ from pymc_dsge.kernels.arena import Arena, empty, zeros
 from pymc_dsge.kernels.compiling import kernel
 from pymc_dsge.kernels.dense import add, add_product, assign, columns, multiply, rows, transpose
 from pymc_dsge.kernels.elimination import LOG_2PI, invert
-from pymc_dsge.kernels.machine import Matrix
+from pymc_dsge.kernels.machine import WIDTH, Matrix, prefetch
 
 
-class History(NamedTuple):
-    """The filter's matrices, each stacked over periods, or with one slot that is overwritten."""
+class Period(NamedTuple):
+    """The filter's matrices in one period."""
 
     W: Matrix  # (k, p + 1)
     GW: Matrix  # (k + p, p + 1); its last p rows are U = Z W, and minus the forecast error
@@ -30,37 +30,44 @@ class History(NamedTuple):
 
 
 @kernel
-def new_history(arena: Arena, k: int, p: int, slots: int) -> History:
-    return History(
-        empty(arena, slots * k, p + 1),
-        empty(arena, slots * (k + p), p + 1),
-        empty(arena, slots * (k + p), p),
-        empty(arena, slots * p, p),
-        empty(arena, slots * p, p + 1),
-        empty(arena, slots * p, p + 1),
-        empty(arena, slots * p, p + 1),
-        empty(arena, slots * p, p),
+def new_history(arena: Arena, k: int, p: int, slots: int) -> Matrix:
+    """Room for a `Period` in each slot. With one slot, every period overwrites it."""
+    return empty(arena, slots * (3 * k + 7 * p), p + 1)
+
+
+@kernel
+def _slot(past: Matrix, t: int, k: int, p: int) -> Matrix:
+    height = 3 * k + 7 * p
+    return rows(past, t * height if past.rows > height else 0, height)
+
+
+@kernel
+def _period(past: Matrix, t: int, k: int, p: int) -> Period:
+    wide = _slot(past, t, k, p)
+    narrow, small = columns(wide, 0, p), 3 * k + 2 * p
+    return Period(
+        rows(wide, 0, k),
+        rows(wide, k, k + p),
+        rows(narrow, 2 * k + p, k + p),
+        rows(narrow, small, p),
+        rows(wide, small + p, p),
+        rows(wide, small + 2 * p, p),
+        rows(wide, small + 3 * p, p),
+        rows(narrow, small + 4 * p, p),
     )
 
 
 @kernel
-def _period(past: History, t: int, k: int, p: int) -> History:
-    slot = t if past.Fi.rows > p else 0
-    return History(
-        rows(past.W, slot * k, k),
-        rows(past.GW, slot * (k + p), k + p),
-        rows(past.KF, slot * (k + p), k + p),
-        rows(past.Fi, slot * p, p),
-        rows(past.gain, slot * p, p),
-        rows(past.M, slot * p, p),
-        rows(past.UM, slot * p, p),
-        rows(past.L, slot * p, p),
-    )
+def _fetch(A: Matrix) -> None:
+    """A long sample's history outgrows the cache, and the processor reads ahead only forward."""
+    for i in range(A.rows):
+        for j in range(0, A.columns, WIDTH):
+            prefetch(A, i, j)
 
 
 @kernel
 def chandrasekhar(
-    arena: Arena, G: Matrix, KF0: Matrix, y: Matrix, floor: Matrix, past: History, out: Matrix
+    arena: Arena, G: Matrix, KF0: Matrix, y: Matrix, floor: Matrix, past: Matrix, out: Matrix
 ) -> bool:
     """Set out[0, t] to the log density of y[t] given the rows before it.
 
@@ -103,7 +110,7 @@ def chandrasekhar(
 
 @kernel
 def chandrasekhar_backwards(
-    arena: Arena, G: Matrix, past: History, weights: Matrix, G_bar: Matrix, y_bar: Matrix
+    arena: Arena, G: Matrix, past: Matrix, weights: Matrix, G_bar: Matrix, y_bar: Matrix
 ) -> Matrix:
     """Differentiate the sum of weights[0, t] out[0, t]: add to G_bar, set y_bar, return KF0_bar.
 
@@ -121,6 +128,7 @@ def chandrasekhar_backwards(
     for t in range(y_bar.rows - 1, -1, -1):
         now, w = _period(past, t, k, p), 0.5 * weights[0, t]
         GW = columns(now.GW, 0, p)
+        _fetch(_slot(past, max(t - 1, 0), k, p))
         add_product(MUt_bar, MUt_bar, 1.0, GW.T, KF_bar)
         multiply(gain_bar, -1.0, rows(now.KF, 0, k).T, W_bar)
         multiply(half, 1.0, MUt_bar, rows(GW, k, p))

@@ -182,6 +182,15 @@ def store(b: Any, A: Any, i: Any, j: Any, v: Any) -> None:
     b.store(v, entry_pointer(b, A, i, j, _VECTOR), align=8)
 
 
+@_primitive(types.void(_matrix, _int, _int))
+def prefetch(b: Any, A: Any, i: Any, j: Any) -> None:
+    """Start to bring A[i, j] into the cache."""
+    address = entry_pointer(b, A, i, j, ir.IntType(8))
+    prototype = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+    function = b.module.declare_intrinsic("llvm.prefetch", [address.type], prototype)
+    b.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])  # to read, to keep, data
+
+
 @_primitive(_vector(_float))
 def splat(b: Any, x: Any) -> Any:
     return repeat(b, x)
