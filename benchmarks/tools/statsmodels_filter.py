@@ -62,7 +62,7 @@ def main(folder):
     trials = []
     for name, method in _METHODS.items():
         loglik, run = compiled_filter(solution, method)
-        trials.append((not agrees(loglik, expected), seconds_per_call(run, 1), name, loglik))
+        trials.append((not agrees(loglik, expected), seconds_per_call(run), name, loglik))
     _, seconds, name, loglik = min(trials)
     report(
         version=f"statsmodels {statsmodels.__version__}",
