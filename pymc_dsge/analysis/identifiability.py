@@ -19,12 +19,12 @@ from pymc_dsge.kernels.calls import link_likelihood
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import DSGEModel, Solution
-from pymc_dsge.model.arguments import Names, horizon_length, select, whole_number
+from pymc_dsge.model.arguments import Names, horizon_length, seed_of, select, whole_number
 from pymc_dsge.model.batches import Noise, check_solution, compute, coordinates, warn_of_draws
 from pymc_dsge.model.likelihood import Likelihood, check_observables
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.points import Points
-from pymc_dsge.model.simulation import draw_sample
+from pymc_dsge.model.simulation import draw_observables
 from pymc_dsge.model.solution import solve
 from pymc_dsge.model.state_space import StateSpace
 from pymc_dsge.model.stationarity import has_unit_root
@@ -94,7 +94,7 @@ def identification_strength(
     names, columns = _parameters(solution, parameters)
     model, periods = solution.model, horizon_length(periods, "periods")
     samples = whole_number(samples, "samples", least=3 * len(names))
-    seed = int(np.random.default_rng(random_seed).integers(2**62))
+    seed = seed_of(random_seed)
 
     def work(theta: Floats) -> list[Any]:
         scores, values = _scores(model, theta, periods, samples, seed)[:, columns], theta[columns]
@@ -131,7 +131,7 @@ def _parameters(solution: Solution, chosen: Names) -> tuple[list[str], Any]:
     names, columns = select(
         model.estimated if chosen is None else chosen, model._space.names, "parameter"
     )
-    model._space.named(dict.fromkeys(names))  # refuses those that the steady state sets
+    model._space.check_settable(names)
     return names, columns
 
 
@@ -184,8 +184,7 @@ def _scores(model: DSGEModel, theta: Floats, periods: int, samples: int, seed: i
     likelihood, weights = Likelihood(model, 0), np.ones(periods)
 
     def work(system: StateSpace, noise: Noise) -> list[Floats]:
-        simulated = draw_sample(system, periods, system.observed, noise)
-        simulated += np.arange(1, periods + 1)[:, None] * system.trend[:, None]
+        simulated = draw_observables(system, periods, noise)
         scores = []
         for y in np.ascontiguousarray(simulated):
             _, score, status, _ = likelihood.evaluate(theta, y, weights)

@@ -14,7 +14,7 @@ from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import Solution
 from pymc_dsge.model.batches import Noise, check_solution, compute
 from pymc_dsge.model.conditioning import Conditioned
-from pymc_dsge.model.simulation import draw_sample, samples_for
+from pymc_dsge.model.simulation import draw_observables, samples_for
 from pymc_dsge.model.state_space import StateSpace
 
 
@@ -44,8 +44,7 @@ def predictive_check(
         )
 
     def work(system: StateSpace, noise: Noise) -> list[Floats]:
-        y = draw_sample(system, len(given.y), system.observed, noise)
-        y += np.arange(1, len(given.y) + 1)[:, None] * system.trend[:, None]
+        y = draw_observables(system, len(given.y), noise)
         return [
             np.where(np.isnan(y).any(axis=(1, 2), keepdims=True) | np.isnan(given.y), np.nan, y)
         ]

@@ -38,7 +38,7 @@ class Rules:
         tied = [key if isinstance(key, tuple) and key else (key,) for key in choices]
         names = [name for group in tied for name in group]
         columns = positions(names, model._space.names, "parameter")
-        model._space.named(dict.fromkeys(names))  # refuses those that the steady state sets
+        model._space.check_settable(names)
         if len(set(names)) < len(names):
             raise ArgumentError("A coefficient is named twice. Give each one range of values.")
         sources = [i for i, group in enumerate(tied) for _ in group]

@@ -65,7 +65,7 @@ def moments(system: StateSpace, row: int, lags: int, constant: bool) -> Moments 
 
 def _autocovariances(system: StateSpace, row: int, lags: int) -> Floats | None:
     """cov(y(t), y(t - h)) for h = 0 ... lags, (lags + 1, n, n), with measurement errors."""
-    kept, s = np.concatenate([system.states, system.observed]), len(system.states)
+    kept, s = system.kept, len(system.states)
     P, R = system.P[row, kept], system.R[row, kept]
     added = R @ system.Q[row] @ R.T
     states = _stationary_covariance(P[:s], added[:s, :s])

@@ -29,6 +29,11 @@ def horizon_length(value: object, name: str) -> int:
     return length
 
 
+def seed_of(random_seed: Any) -> int:
+    """One number from which streams that must repeat are derived."""
+    return int(np.random.default_rng(random_seed).integers(2**62))
+
+
 def select(chosen: Names, known: Sequence[str], kind: str) -> tuple[list[str], NDArray[np.int64]]:
     """The chosen names, by default all, without repeats; and their positions."""
     found = list(dict.fromkeys(positions(chosen, known, kind)))

@@ -17,7 +17,7 @@ from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.threads import in_chunks, usable_cores
-from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.arguments import seed_of, whole_number
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.state_space import StateSpace
 
@@ -80,7 +80,7 @@ def compute(
     wanted = np.flatnonzero(
         np.repeat(system.status == Status.OK if usable is None else usable, repeats)
     )
-    seed = int(np.random.default_rng(random_seed).integers(2**62))
+    seed = seed_of(random_seed)
 
     def fill(chunk: slice) -> None:
         rows = wanted[chunk]

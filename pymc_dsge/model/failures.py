@@ -123,7 +123,7 @@ def why_singular(
 ) -> DSGEError:
     """Name the observables that are tied together in the last period of `seen`, (periods, p)."""
     system = solve_all(translation, theta[None], STATIONARY)
-    k, kept = len(system.states), np.concatenate([system.states, system.observed])
+    k, kept = len(system.states), system.kept
     G, R = system.P[0, kept], system.R[0, kept]
     V = R @ system.Q[0] @ R.T + linalg.block_diag(np.zeros((k, k)), system.H[0])
     P = linalg.solve_discrete_lyapunov(G[:k], V[:k, :k]) if k else V[:0, :0]

@@ -77,7 +77,7 @@ class Likelihood:
     def draw(self, theta: Floats, periods: int, rng: np.random.Generator) -> Floats:
         """Simulated observables, (periods, p), from a stationary start. NaN if there is none."""
         system = solve_all(self.model._translation, np.array(theta, float, ndmin=2), STATIONARY)
-        k, (e, _), p = len(system.states), system.Q[0].shape, len(system.observed)
+        p, k, e = system.sizes
         if system.status[0] != Status.OK:
             return np.full((periods, p), np.nan)
         start = np.zeros((1, k, 1))
@@ -89,7 +89,7 @@ class Likelihood:
             start[0, :, 0] = axes @ (np.sqrt(variances.clip(0)) * rng.standard_normal(k))
         shocks = lower_factor(system.Q) @ rng.standard_normal((1, periods, e, 1))
         errors = rng.standard_normal((periods, p)) @ lower_factor(system.H[0]).T
-        mean = system.steady[0, system.observed] + np.outer(np.arange(periods) + 1, system.trend[0])
+        mean = system.observed_mean(np.arange(periods) + 1)[0]
         return mean + system.propagate(start, shocks, system.observed)[0, :, :, 0] + errors
 
 

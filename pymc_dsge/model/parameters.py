@@ -1,7 +1,7 @@
 """Turn a user's mapping of parameters into the vector that the kernels take."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,10 @@ class ParameterSpace:
                     "Set those instead."
                 )
         return given
+
+    def check_settable(self, names: Iterable[str]) -> None:
+        """Refuse an unknown name, or one that the steady state sets."""
+        self.named(dict.fromkeys(names))
 
     def vector(self, numbers: Mapping[str, Any], also_given: Collection[str] = ()) -> Floats:
         """The file's values with `numbers`, from `named`, in their places."""

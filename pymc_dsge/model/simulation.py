@@ -62,6 +62,12 @@ def draw_sample(system: StateSpace, periods: int, rows: Any, noise: Noise) -> Fl
     return np.where(exists[:, None, rows], paths + errors @ system.measured(rows), np.nan)
 
 
+def draw_observables(system: StateSpace, periods: int, noise: Noise) -> Floats:
+    """`draw_sample` of the observables, with their trends."""
+    trends = np.arange(1, periods + 1)[:, None] * system.trend[:, None]
+    return draw_sample(system, periods, system.observed, noise) + trends
+
+
 def samples_for(solution: Solution, samples: int | None) -> int:
     """By default, enough for each draw to make a thousand in all."""
     return -(-_PATHS // solution._draws.size) if samples is None else samples

@@ -14,11 +14,11 @@ from pymc_dsge.analysis.indirect.bootstrap import run_trial
 from pymc_dsge.analysis.indirect.design import Design
 from pymc_dsge.analysis.indirect.power import structural_parameters
 from pymc_dsge.analysis.indirect.result import WaldTest
-from pymc_dsge.analysis.indirect.testing import UNTESTABLE, design_at, one_point, run_test, seed_of
+from pymc_dsge.analysis.indirect.testing import UNTESTABLE, design_at, one_point, run_test
 from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.arguments import Names, select, whole_number
+from pymc_dsge.model.arguments import Names, seed_of, select, whole_number
 from pymc_dsge.model.points import read_values
 from pymc_dsge.progress import progress
 
@@ -111,7 +111,7 @@ def _read_box(design: Design, theta: Floats, parameters: Names, bounds: Any) -> 
         if not parameters:
             raise ArgumentError("There is nothing to estimate. Name some parameters in bounds=.")
     names, places = select(parameters, model._space.names, "parameter")
-    model._space.named(dict.fromkeys([*names, *bounds]))  # refuses those that cannot be set
+    model._space.check_settable([*names, *bounds])
     for name in bounds.keys() - set(names):
         raise ArgumentError(f"{name} has bounds but is not among the parameters. Add it there.")
     rows = []

@@ -11,13 +11,13 @@ import pandas as pd
 
 from pymc_dsge.analysis.indirect.bootstrap import run_trial, solved
 from pymc_dsge.analysis.indirect.design import Design, Sample
-from pymc_dsge.analysis.indirect.testing import UNTESTABLE, design_at, one_point, seed_of
+from pymc_dsge.analysis.indirect.testing import UNTESTABLE, design_at, one_point
 from pymc_dsge.analysis.indirect.wald import summarise
 from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.arguments import Names, horizon_length, select, whole_number
+from pymc_dsge.model.arguments import Names, horizon_length, seed_of, select, whole_number
 from pymc_dsge.model.batches import Noise
 from pymc_dsge.model.points import read_values
 from pymc_dsge.model.simulation import draw_disturbances
@@ -103,7 +103,7 @@ def falsify(model: DSGEModel, theta: Floats, percent: float, parameters: Names) 
         model._space.names,
         "parameter",
     )
-    model._space.named(dict.fromkeys(names))  # refuses those that the steady state sets
+    model._space.check_settable(names)
     for number, (name, at) in enumerate(zip(names, places, strict=True), 1):
         value, prior = theta[at] * (1 + (-1) ** number * percent / 100), model.priors.get(name)
         if prior and prior.shape == "beta":

@@ -19,7 +19,7 @@ from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.threads import in_chunks
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.arguments import Names
+from pymc_dsge.model.arguments import Names, seed_of
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.points import Points, read_points, read_values
 from pymc_dsge.model.state_space import solve_all
@@ -86,10 +86,6 @@ def indirect_inference_grid(
         name: getattr(test, name).values for name in ("wald", "percentile", "p_value", "t_stat")
     }
     return pd.DataFrame(columns, pd.Index(values, name=", ".join(names)))
-
-
-def seed_of(random_seed: Any) -> int:
-    return int(np.random.default_rng(random_seed).integers(2**62))
 
 
 def one_point(model: DSGEModel, params: Any) -> Points:
