@@ -43,8 +43,22 @@ if TYPE_CHECKING:
         priors,
         sample_smc,
     )
-    from pymc_dsge.data import example_data, read_data
-    from pymc_dsge.model import DSGEModel, Solution, load_model
+    from pymc_dsge.data import (
+        deflate,
+        demean,
+        example_data,
+        hp_cycle,
+        log_diff,
+        paper_data,
+        per_head,
+        read_data,
+        seasonally_adjust,
+        splice,
+        to_quarters,
+        yoy_to_index,
+        ytd_to_flows,
+    )
+    from pymc_dsge.model import DSGEModel, Solution, load_model, simulate_data
     from pymc_dsge.plots import (
         plot_compare,
         plot_convergence,
@@ -79,6 +93,8 @@ __all__ = [
     "SteadyStateError",
     "average_models",
     "compare",
+    "deflate",
+    "demean",
     "determinacy_map",
     "dsge_likelihood",
     "dsge_var_irf",
@@ -88,6 +104,7 @@ __all__ = [
     "estimate",
     "example_data",
     "find_mode",
+    "hp_cycle",
     "identification",
     "identification_strength",
     "indirect_inference_estimate",
@@ -96,9 +113,12 @@ __all__ = [
     "indirect_inference_test",
     "latex_table",
     "load_model",
+    "log_diff",
     "log_marginal_likelihood",
     "multivariate_convergence",
     "optimal_rule",
+    "paper_data",
+    "per_head",
     "plot_compare",
     "plot_convergence",
     "plot_decomposition",
@@ -121,7 +141,13 @@ __all__ = [
     "priors",
     "read_data",
     "sample_smc",
+    "seasonally_adjust",
+    "simulate_data",
+    "splice",
+    "to_quarters",
     "write_table",
+    "yoy_to_index",
+    "ytd_to_flows",
 ]
 
 # Each layer is imported on first use, so that solving a model does not wait for PyMC.

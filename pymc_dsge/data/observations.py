@@ -35,7 +35,7 @@ def observation_matrix(
     else:
         matrix = np.empty((len(frame), len(positions)))
         for column, position in enumerate(positions):
-            matrix[:, column] = _floats(frame.iloc[:, position])
+            matrix[:, column] = column_values(frame.iloc[:, position])
     if not np.isfinite(matrix).all():
         _check_gaps(matrix, frame.index, observables)
     return np.ascontiguousarray(matrix)
@@ -97,7 +97,7 @@ def _positions(columns: list[Any], observables: Sequence[str]) -> list[int]:
     return [columns.index(name) for name in observables]
 
 
-def _floats(column: pd.Series) -> np.ndarray:
+def column_values(column: pd.Series) -> np.ndarray:
     if column.dtype.kind in "fiu":
         return column.to_numpy(dtype=np.float64, na_value=np.nan)
     values = np.full(len(column), np.nan)

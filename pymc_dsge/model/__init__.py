@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 from pymc_dsge.model.model import DSGEModel, load_model
 from pymc_dsge.model.prior import Prior
+from pymc_dsge.model.simulated_data import simulate_data
 
 if TYPE_CHECKING:
     from pymc_dsge.model.solution import Solution
 
-__all__ = ["DSGEModel", "Prior", "Solution", "load_model"]
+__all__ = ["DSGEModel", "Prior", "Solution", "load_model", "simulate_data"]
 
 
 def __getattr__(name: str) -> Any:

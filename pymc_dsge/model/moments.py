@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from pymc_dsge.data.hp_filter import read_smoothing
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select
 from pymc_dsge.model.batches import compute
-from pymc_dsge.model.hp_filter import read_smoothing
 from pymc_dsge.model.state_space import StateSpace
 from pymc_dsge.model.stationarity import (
     impacts,

@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 
 from pymc_dsge.data import observation_matrix
+from pymc_dsge.data.hp_filter import hp_cycles, read_smoothing
 from pymc_dsge.errors import ArgumentError, DataError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select, whole_number
 from pymc_dsge.model.batches import Noise, compute
-from pymc_dsge.model.hp_filter import hp_cycle, read_smoothing
 from pymc_dsge.model.moments import MOMENTS
 from pymc_dsge.model.state_space import StateSpace, lower_factor
 from pymc_dsge.model.stationarity import draw_states, stationary_part, warn_of_unit_roots
@@ -140,7 +140,7 @@ def _without_trends(solution: Solution, data: Any, names: list[str], rows: Any) 
 def _moments_of(x: Floats, lags: int, hp: float) -> list[Floats]:
     """Of samples (row, period, variable) that have their gaps in the same places."""
     mean = np.nanmean(x, axis=1)
-    x = hp_cycle(x, hp) if hp else x
+    x = hp_cycles(x, hp) if hp else x
     x = x - np.nanmean(x, axis=1, keepdims=True)
     x = np.where(abs(x) <= 1e-14 * abs(mean[:, None]), 0.0, x)
     own = [_correlations(x[:, lag:], x[:, :-lag]) for lag in range(1, lags + 1)]

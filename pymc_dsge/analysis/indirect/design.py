@@ -12,12 +12,12 @@ import pandas as pd
 from pymc_dsge.analysis.indirect.descriptors import KINDS, Descriptors
 from pymc_dsge.analysis.indirect.error_terms import ErrorTerm, read_error_terms
 from pymc_dsge.data import observation_matrix
+from pymc_dsge.data.hp_filter import hp_cycles, read_smoothing
 from pymc_dsge.errors import ArgumentError, DataError, did_you_mean
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names, horizon_length, positions, select, whole_number
 from pymc_dsge.model.conditioning import time_index
-from pymc_dsge.model.hp_filter import hp_cycle, read_smoothing
 from pymc_dsge.model.likelihood import check_observables, prepare
 from pymc_dsge.model.state_space import StateSpace
 
@@ -56,7 +56,7 @@ class Design:
             basis = np.linalg.qr(np.vander(np.arange(x.shape[1], dtype=float), 2))[0]
             cycle = x - basis @ (basis.T @ x)
         elif self.filter == "hp":
-            cycle = hp_cycle(x, self.hp)
+            cycle = hp_cycles(x, self.hp)
         else:
             return np.diff(x, axis=1) if self.filter else x
         # A series that is all trend leaves rounding errors, which are not to be tested.

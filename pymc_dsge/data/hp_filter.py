@@ -6,7 +6,6 @@ import numpy as np
 from scipy import linalg
 
 from pymc_dsge.errors import ArgumentError
-from pymc_dsge.kernels.program import Floats
 
 _LARGEST_SMOOTHING = 1e9
 
@@ -22,7 +21,7 @@ def read_smoothing(hp: object) -> float:
     return float(hp)
 
 
-def hp_cycle(x: Floats, hp: float) -> Floats:
+def hp_cycles(x: np.ndarray, hp: float) -> np.ndarray:
     """Of samples (row, period, variable). A missing period gives the trend no weight."""
     cycle, periods = np.full_like(x, np.nan), x.shape[1]
     bands = np.zeros((3, periods))  # of D'D, where D takes second differences
