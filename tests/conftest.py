@@ -20,25 +20,25 @@ settings.load_profile("seeded")
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 
-def _shared(name):
-    path = SHARED_DATA / name
-    if not path.exists():
+@pytest.fixture(scope="session")
+def shared_data():
+    if not SHARED_DATA.exists():
         if os.environ.get("PYMC_DSGE_REQUIRE_SHARED"):
-            pytest.fail(f"{path} is missing")
-        pytest.skip(f"needs ../shared/data/{name}, which may not be redistributed")
-    return pd.read_csv(path, index_col=0)
+            pytest.fail(f"{SHARED_DATA} is missing")
+        pytest.skip("needs ../shared/data, which may not be redistributed")
+    return SHARED_DATA
 
 
 @pytest.fixture(scope="session")
-def smets_wouters_data():
+def smets_wouters_data(shared_data):
     """The authors' own data, 1966Q1-2004Q4."""
-    data = _shared("us_smets_wouters_2007.csv").tail(156)
+    data = pd.read_csv(shared_data / "us_smets_wouters_2007.csv", index_col=0).tail(156)
     return data.set_axis(load("dai_nk").observables, axis=1)
 
 
 @pytest.fixture(scope="session")
-def smets_wouters_mode():
-    mode = _shared("us_smets_wouters_2007_mode.csv")["mode"]
+def smets_wouters_mode(shared_data):
+    mode = pd.read_csv(shared_data / "us_smets_wouters_2007_mode.csv", index_col=0)["mode"]
     return {ours: mode[theirs] for theirs, ours in SMETS_WOUTERS_NAMES.items()}
 
 

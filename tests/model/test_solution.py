@@ -117,3 +117,16 @@ def test_draws_add_leading_dimensions():
 def test_bad_arguments(options, message):
     with pytest.raises(dsge.DSGEError, match=message):
         load("small_nk").solve().irf(**options)
+
+
+def test_simulated_data_have_the_trend_and_the_measurement_error(from_text):
+    model = from_text(
+        "var y; varexo e; parameters g; g = 0.5; model; y = 2 + e; end; varobs y;"
+        "shocks; var e; stderr 3; var y; stderr 4; end; observation_trends; y(g); end;"
+    )
+    data = dsge.simulate_data(model, 4000, {"g": 0.25}, start="1000Q1", random_seed=0)
+    assert str(data.index[-1]) == "1999Q4"
+    noise = data["y"] - 2 - 0.25 * np.arange(1, 4001)
+    assert (noise.mean(), noise.std()) == pytest.approx((0, 5), abs=0.25)
+    with pytest.raises(dsge.SolutionError):
+        dsge.simulate_data(load("small_nk"), 10, {"phi": 0.5})
