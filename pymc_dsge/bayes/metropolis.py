@@ -10,9 +10,10 @@ from pymc.step_methods.compound import BlockedStep
 from pymc.util import get_random_generator, get_value_vars_from_user_vars
 
 from pymc_dsge.bayes.density import Point
+from pymc_dsge.bayes.jumps import Jumps
 from pymc_dsge.bayes.mode import warn_if_repaired
 from pymc_dsge.bayes.plain_density import density_of
-from pymc_dsge.bayes.search import STARTS, find_peak
+from pymc_dsge.bayes.search import STARTS, find_peaks
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import whole_number
@@ -25,7 +26,8 @@ class BlockMetropolis(BlockedStep):
     """A PyMC step method that proposes jointly, from the covariance at the posterior mode.
 
     Making one finds the mode. Each chain's first tuning step moves it to its own point around the
-    mode, and tuning then adapts the size and shape of the proposals.
+    mode, and tuning then adapts the size and shape of the proposals. If there are several modes,
+    each draw also tries to jump between them.
 
     vars : by default all continuous variables; PyMC gives the rest their own step methods.
     proposals : for each recorded draw; by default five for each parameter, and at least 20.
@@ -36,6 +38,7 @@ class BlockMetropolis(BlockedStep):
         "acceptance_rate": (np.float64, []),
         "scaling": (np.float64, []),
         "lp": (np.float64, []),
+        "jumps": (np.int64, []),
     }
 
     def __init__(
@@ -56,7 +59,9 @@ class BlockMetropolis(BlockedStep):
         proposals = max(20, 5 * size) if proposals is None else proposals
         self._proposals = whole_number(proposals, "proposals", least=1)
         # A fixed seed, so that pm.sample's own makes the whole run reproducible.
-        self._peak = find_peak(self._density, STARTS, np.random.default_rng(0), progressbar)
+        peaks = find_peaks(self._density, STARTS, np.random.default_rng(0), progressbar)
+        self._jumps = Jumps(peaks)
+        self._peak = self._jumps.peaks[0]
         warn_if_repaired(self._density, self._peak, "Sampling starts from a repaired one.")
         self._density.value(self._peak.z)  # compile here, not once in each worker
         self.rng = get_random_generator(None)
@@ -64,7 +69,7 @@ class BlockMetropolis(BlockedStep):
         self.reset_tuning()
 
     def reset_tuning(self) -> None:
-        self._root = np.linalg.cholesky(self._peak.covariance)
+        self._root = self._peak.root
         self._scale = 2.38 / math.sqrt(len(self._root))
         self._history: list[Floats] = []
         self._next_window, self._since_window, self._started = _FIRST_WINDOW, 0, False
@@ -74,8 +79,9 @@ class BlockMetropolis(BlockedStep):
         density.hold(point)
         z = density.flatten(point)
         if not self._started and (self.tune or density.value(z) == -math.inf):
-            z = self._peak.scatter(density, rng)
+            z = self._jumps.start(density, rng)
         self._started = True
+        z, jumps = self._jumps.move(density, z, rng)
         height, accepted = density.value(z), 0
         moves = self._scale * rng.standard_normal((self._proposals, len(z))) @ self._root.T
         for move, drop in zip(moves, rng.standard_exponential(self._proposals), strict=True):
@@ -86,6 +92,7 @@ class BlockMetropolis(BlockedStep):
             "acceptance_rate": accepted / self._proposals,
             "scaling": self._scale,
             "lp": height,
+            "jumps": jumps,
         }
         if self.tune:
             self._adapt(z, accepted / self._proposals)
@@ -96,7 +103,7 @@ class BlockMetropolis(BlockedStep):
         self._since_window += 1
         target = 0.234 + 0.206 / len(z)
         self._scale *= math.exp((acceptance - target) * self._since_window**-0.6)
-        self._history.append(z)
+        self._history.append(self._jumps.offset(z))
         if len(self._history) == self._next_window:
             draws = np.array(self._history[len(self._history) // 5 :])
             # A random walk takes about 3 d proposals for one independent draw, and a covariance

@@ -12,9 +12,10 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from pymc_dsge.bayes.density import Density
+from pymc_dsge.bayes.peak import Peak, climb
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.prior_variables import log_cut
-from pymc_dsge.bayes.search import STARTS, Peak, climb, find_peak
+from pymc_dsge.bayes.search import STARTS, find_peaks
 from pymc_dsge.compat import groups
 from pymc_dsge.errors import DSGEWarning
 from pymc_dsge.kernels.program import Floats
@@ -53,7 +54,7 @@ def find_mode(
     context = pm.modelcontext(model)
     density = density_of(context, jacobian=False)
     starts = whole_number(starts, "starts", least=1)
-    peak = find_peak(density, starts, np.random.default_rng(random_seed), progressbar)
+    peak, *_ = find_peaks(density, starts, np.random.default_rng(random_seed), progressbar)
     values, log_stretch = density.in_own_units(peak.z)
     log_posterior = peak.height + sum(map(log_cut, context.free_RVs))
     log_volume = 0.5 * np.linalg.slogdet(2 * math.pi * peak.covariance)[1] + log_stretch

@@ -9,9 +9,11 @@ from pymc.blocking import RaveledVars
 from pymc.step_methods.hmc.quadpotential import QuadPotentialFull
 
 from pymc_dsge.bayes.density import Density
+from pymc_dsge.bayes.jumps import Jumps
 from pymc_dsge.bayes.mode import warn_if_repaired
+from pymc_dsge.bayes.peak import power
 from pymc_dsge.bayes.plain_density import density_of
-from pymc_dsge.bayes.search import STARTS, Peak, find_peak
+from pymc_dsge.bayes.search import STARTS, find_peaks
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.status import Status
 
@@ -25,22 +27,26 @@ _NO_UNIQUE_SOLUTION = (
 
 def dense_nuts(context: pm.Model, tune: int, progressbar: bool) -> Any:
     density = density_of(context)
-    peak = find_peak(density, STARTS, np.random.default_rng(0), progressbar)
-    warn_if_repaired(density, peak, "Sampling starts from a repaired one.")
-    return NUTS(density=density, peak=peak, tune=tune, target_accept=0.85, model=context)
+    jumps = Jumps(find_peaks(density, STARTS, np.random.default_rng(0), progressbar))
+    warn_if_repaired(density, jumps.peaks[0], "Sampling starts from a repaired one.")
+    return NUTS(density=density, jumps=jumps, tune=tune, target_accept=0.85, model=context)
 
 
 class NUTS(pm.NUTS):
     """Tells a trajectory that left the region with a unique solution from a true divergence.
 
     The first is a rejection at the edge of the support, which biases nothing. It is recorded as
-    `left_determinacy`, and not as `diverging`.
+    `left_determinacy`, and not as `diverging`. Each draw begins with attempts to jump to
+    another peak, if there is one.
     """
 
-    stats_dtypes_shapes: ClassVar = pm.NUTS.stats_dtypes_shapes | {"left_determinacy": (bool, [])}
+    stats_dtypes_shapes: ClassVar = pm.NUTS.stats_dtypes_shapes | {
+        "left_determinacy": (bool, []),
+        "jumps": (np.int64, []),
+    }
 
-    def __init__(self, *, density: Density, peak: Peak, tune: int, **options: Any) -> None:
-        self._density, self._peak, self._started = density, peak, False
+    def __init__(self, *, density: Density, jumps: Jumps, tune: int, **options: Any) -> None:
+        self._density, self._jumps, self._started = density, jumps, False
         # All that PyMC's integrator reads of its own ValueGradFunction.
         function = SimpleNamespace(
             _pytensor_function=density.value_and_gradient,
@@ -50,7 +56,7 @@ class NUTS(pm.NUTS):
         )
         super().__init__(
             logp_dlogp_func=function,
-            potential=FisherMass(peak.covariance, tune),
+            potential=FisherMass(jumps, tune),
             initial_point=density.point,
             step_scale=1.0,
             **options,
@@ -61,10 +67,11 @@ class NUTS(pm.NUTS):
         self._started = False
 
     def astep(self, q0: RaveledVars) -> Any:
-        if not self._started:
-            q0 = RaveledVars(self._peak.scatter(self._density, self.rng), q0.point_map_info)
-            self._started = True
-        return super().astep(q0)
+        z = q0.data if self._started else self._jumps.start(self._density, self.rng)
+        self._started = True
+        z, jumps = self._jumps.move(self._density, z, self.rng)
+        q, (stats,) = super().astep(RaveledVars(z, q0.point_map_info))
+        return q, [stats | {"jumps": jumps}]
 
     def _hamiltonian_step(self, *arguments: Any) -> Any:
         step = super()._hamiltonian_step(*arguments)
@@ -85,9 +92,9 @@ class FisherMass(QuadPotentialFull):
     own covariance would need many times more.
     """
 
-    def __init__(self, covariance: Floats, tune: int) -> None:
-        super().__init__(covariance, dtype="float64")
-        self._at_mode = covariance
+    def __init__(self, jumps: Jumps, tune: int) -> None:
+        self._at_mode, self._offset = jumps.peaks[0].covariance, jumps.offset
+        super().__init__(self._at_mode, dtype="float64")
         # The rest of the tuning adapts the step size to the last matrix.
         self._updates = {int(share * tune) for share in (0.15, 0.3, 0.5, 0.75)}
         self.reset()
@@ -102,7 +109,7 @@ class FisherMass(QuadPotentialFull):
     def update(self, sample: Floats, grad: Floats, tune: bool) -> None:
         if not tune:
             return
-        self._seen.append((sample, grad))
+        self._seen.append((self._offset(sample), grad))
         count = len(self._seen)
         if count in self._updates and count >= 20:
             draws, gradients = np.array(self._seen[count // 5 :]).swapaxes(0, 1)
@@ -110,11 +117,6 @@ class FisherMass(QuadPotentialFull):
             root = np.linalg.cholesky(self._at_mode)
             shrinkage = 10 / count * np.eye(len(root))
             spread = np.cov(np.linalg.solve(root, draws.T)) + shrinkage
-            half = _power(np.cov(root.T @ gradients.T) + shrinkage, 0.5)
+            half = power(np.cov(root.T @ gradients.T) + shrinkage, 0.5)
             root = root @ np.linalg.inv(half)
-            self._use(root @ _power(half @ spread @ half, 0.5) @ root.T)
-
-
-def _power(symmetric: Floats, exponent: float) -> Floats:
-    values, axes = np.linalg.eigh(symmetric)
-    return (axes * values**exponent) @ axes.T
+            self._use(root @ power(half @ spread @ half, 0.5) @ root.T)

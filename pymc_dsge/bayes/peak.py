@@ -1,0 +1,114 @@
+"""One peak of a density: the climb to it, and the curvature there."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import minimize
+
+from pymc_dsge.bayes.density import Density
+from pymc_dsge.kernels.program import Floats
+
+# In the transformed coordinates a prior is a few units wide; a peak much wider than that is flat.
+_WIDEST = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """doubtful : the coordinates in which the Hessian had to be repaired, if any.
+    gradient : zero, unless the climb ended against a region of density zero.
+    """
+
+    z: Floats
+    height: float
+    covariance: Floats
+    doubtful: tuple[int, ...]
+    gradient: Floats
+
+    @classmethod
+    def at(cls, density: Density, height: float, z: Floats) -> "Peak":
+        gradient = density.value_and_gradient(z)[1]
+        return cls(z, height, *_invert(_negative_hessian(density, z)), gradient)
+
+    @cached_property
+    def root(self) -> Floats:
+        return np.linalg.cholesky(self.covariance)
+
+    @cached_property
+    def log_mass(self) -> float:
+        """Laplace's approximation, up to a constant. Against an edge, the slope sets one width."""
+        slope = np.linalg.norm(self.gradient @ self.root)
+        return self.height + float(np.log(np.diag(self.root)).sum() - np.log1p(2.5 * slope))
+
+    def distance(self, z: Floats) -> float:
+        """In standard deviations."""
+        return float(np.linalg.norm(np.linalg.solve(self.root, z - self.z)))
+
+    def scatter(self, density: Density, rng: np.random.Generator) -> Floats:
+        """A chain's start: twice as far from the peak as a typical draw, where that solves."""
+        for attempt in range(100):
+            z = self.z + 2 * 0.9**attempt * self.root @ rng.standard_normal(len(self.z))
+            if density.value(z) > self.height - 10 * len(z) - 10:
+                return z
+        return self.z.copy()
+
+
+def climb(density: Density, z: Floats, root: Floats | None = None) -> tuple[float, Floats]:
+    """L-BFGS, restarted for as long as it ends against a region of density zero and still gains.
+
+    `root` is that of a nearby peak's covariance. In its units the climb is several times shorter.
+    """
+    height = density.value_and_gradient(z)[0]
+    units = np.eye(len(z)) if root is None else root
+
+    def depth(u: Floats) -> tuple[float, Floats]:
+        value, gradient = density.value_and_gradient(z + units @ u)
+        # The line search can back away from a finite penalty, but not from an infinite one.
+        return -value if value > -np.inf else abs(height) - height + 10, -gradient @ units
+
+    options = {"maxiter": 500, "maxcor": 30, "ftol": 1e-13, "gtol": 1e-5}
+    for _ in range(5 if height > -np.inf else 0):
+        result = minimize(depth, np.zeros(len(z)), jac=True, method="L-BFGS-B", options=options)
+        end = z + units @ result.x
+        reached = density.value_and_gradient(end)[0]
+        gain = reached - height
+        if gain > 0:
+            z, height = end, reached
+        if gain < 1e-3 or abs(result.jac).max() < 1e-2:
+            break
+    return height, z
+
+
+def at_edge(gradient: Floats) -> bool:
+    return bool(abs(gradient).max() > 0.1)
+
+
+def power(symmetric: Floats, exponent: float) -> Floats:
+    values, axes = np.linalg.eigh(symmetric)
+    return (axes * values**exponent) @ axes.T
+
+
+def _negative_hessian(density: Density, z: Floats) -> Floats:
+    """Differences of the exact gradient, one-sided at the edge of the support."""
+    centre = density.value_and_gradient(z)[1]
+
+    def row(i: int, step: float) -> Floats:
+        shift = step * (np.arange(len(z)) == i)
+        (up, above), (down, below) = (density.value_and_gradient(z + s) for s in (shift, -shift))
+        span = step * max(1, int(up > -np.inf) + int(down > -np.inf))
+        return ((below if down > -np.inf else centre) - (above if up > -np.inf else centre)) / span
+
+    # A first look at the curvature sets each step to a thousandth of a standard deviation.
+    widths = np.array([abs(row(i, 1e-5)[i]) ** -0.5 for i in range(len(z))])
+    H = np.array([row(i, 1e-3 * min(width, 1.0)) for i, width in enumerate(widths)])
+    return (H + H.T) / 2
+
+
+def _invert(H: Floats) -> tuple[Floats, tuple[int, ...]]:
+    """The inverse, with flat and upward directions repaired; and the coordinates behind those."""
+    curvatures, axes = np.linalg.eigh(H)
+    bad = curvatures < _WIDEST**-2
+    curvatures = np.where(bad, np.maximum(abs(curvatures), 1.0), curvatures)
+    share = np.square(axes[:, bad]).sum(axis=1)
+    doubtful = np.flatnonzero(share > 0.2 * share.max())
+    return (axes / curvatures) @ axes.T, tuple(doubtful.tolist())
