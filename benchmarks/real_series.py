@@ -13,10 +13,15 @@ FOLDER = Path(__file__).parents[2] / "shared" / "data"
 
 def real_data(name, folder=FOLDER):
     """A bundled model's observables."""
-    recipe = _dai if name.startswith("dai_") else _BY_MODEL[name]
-    raw, options = recipe(lambda file: dsge.read_data(folder / f"{file}.csv"))
+    raw, options = raw_series(name, folder)
     with warnings.catch_warnings(action="ignore", category=dsge.DSGEWarning):
         return dsge.paper_data(name, raw, **options)
+
+
+def raw_series(name, folder=FOLDER):
+    """The series by plain name, and the options that `paper_data` needs for them."""
+    gather = _dai if name.startswith("dai_") else _BY_MODEL[name]
+    return gather(lambda file: dsge.read_data(folder / f"{file}.csv"))
 
 
 def _china_housing(read):

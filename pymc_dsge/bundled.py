@@ -8,6 +8,16 @@ _IN_WHEEL = _PACKAGE / "_models"
 
 FOLDER = _IN_WHEEL if _IN_WHEEL.is_dir() else _IN_SOURCE_TREE
 
+ECONOMIES = {
+    "china_housing": "housing, land and property taxes in China",
+    "czech_housing": "Iacoviello and Neri (2010) for the Czech Republic, after Hloušek",
+    "dai_hybrid": "an average of dai_nk and dai_nc, after Dai (2012)",
+    "dai_nc": "dai_nk with flexible prices and wages, after Dai (2012)",
+    "dai_nk": "Smets and Wouters (2007) for China, after Dai (2012)",
+    "li_wang_2015": "China with a hybrid monetary rule, after Li and Wang (2015)",
+    "two_pillar_china": "housing, banks and macroprudential policy, after Jiang (2023)",
+}
+
 
 def model_files() -> dict[str, Path]:
     """The bundled `.mod` files by name."""

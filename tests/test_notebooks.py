@@ -1,18 +1,43 @@
 import nbformat
+import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
+from benchmarks.real_series import raw_series
 from tests.support import TESTS
 
-FEW_DRAWS = "DRAWS, TUNE, CHAINS = 150, 50, 2"
+NOTEBOOKS = TESTS.parent / "notebooks"
+FEW_DRAWS = "DRAWS, TUNE, CHAINS = 100, 40, 2"
+ON_US_DATA = {"getting_started", "model_comparison"}
 
 
-@pytest.mark.parametrize("name", ["getting_started", "model_comparison"])
-def test_notebook_runs_with_few_draws(name, tmp_path, monkeypatch):
-    notebook = nbformat.read(TESTS.parent / "notebooks" / f"{name}.ipynb", as_version=4)
-    (settings,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ()))
-    settings.source = FEW_DRAWS
-    monkeypatch.delenv("MPLBACKEND", raising=False)
-    NotebookClient(notebook, timeout=900, resources={"metadata": {"path": tmp_path}}).execute()
+def execute(name, folder, settings=""):
+    """The notebook's printed text."""
+    notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
+    (cell,) = (cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ()))
+    cell.source += f"\n{FEW_DRAWS}\n{settings}"
+    NotebookClient(notebook, timeout=900, resources={"metadata": {"path": folder}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert sum("image/png" in output.get("data", ()) for output in outputs) >= 2
+    return "".join(output.get("text", "") for output in outputs)
+
+
+@pytest.fixture(autouse=True)
+def _inline_figures(monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")))
+def test_notebook_runs_with_few_draws(name, tmp_path):
+    assert ("SIMULATED" in execute(name, tmp_path)) == (name not in ON_US_DATA)
+
+
+def test_a_notebook_takes_the_users_raw_series(shared_data, tmp_path):
+    name = "two_pillar_china"
+    pd.DataFrame(raw_series(name, shared_data)[0]).to_csv(tmp_path / f"{name}.csv")
+    assert "SIMULATED" not in execute(name, tmp_path, f"DATA_FOLDER = {str(tmp_path)!r}")
+
+
+def test_no_saved_output_comes_from_data_that_may_not_be_shipped():
+    for path in NOTEBOOKS.glob("*.ipynb"):
+        assert path.stem in ON_US_DATA or '"The data are SIMULATED.\\n"' in path.read_text("utf-8")

@@ -61,6 +61,11 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     report.add_argument("folder", metavar="DIR", type=_path, help="a folder of results")
+    commands.add_parser(
+        "models",
+        help="list the bundled models",
+        description="List the models that come with the package, and their observables.",
+    )
     return parser
 
 
