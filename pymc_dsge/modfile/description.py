@@ -102,6 +102,29 @@ class Estimated:
 
 
 @dataclass(frozen=True)
+class EstimationCommand:
+    """The options of the first `estimation` that define its likelihood; Dynare's defaults if unset.
+
+    datafile : as written, so perhaps without an extension, and relative to the model file.
+    xls_sheet : a name, or a position counted from 1.
+    lik_init : 3 after `diffuse_filter`.
+    state : the model as it stands at this command, if that differs from the first solving command.
+    """
+
+    place: Place
+    datafile: str | None = None
+    xls_sheet: str | int | None = None
+    xls_range: str | None = None
+    first_obs: int = 1
+    nobs: int | None = None
+    presample: int = 0
+    prefilter: bool = False
+    logdata: bool = False
+    lik_init: int = 1
+    state: "Description | None" = None
+
+
+@dataclass(frozen=True)
 class Description:
     """A model in the state that its file has reached at the first `stoch_simul`.
 
@@ -112,6 +135,7 @@ class Description:
     steady_state_model : None when the file has no such block.
     trends : the slope of `observation_trends`, by observable, in terms of parameters.
     check_steady_state : False after `steady(nocheck)`.
+    loglinear : whether every result is in logs of the variables.
     """
 
     file: str
@@ -131,3 +155,5 @@ class Description:
     observables: tuple[str, ...]
     trends: tuple[Assignment, ...]
     estimated: tuple[Estimated, ...]
+    loglinear: bool = False
+    estimation: EstimationCommand | None = None
