@@ -16,17 +16,22 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymc_dsge.kernels.arena import close_arena, open_arena
 from pymc_dsge.kernels.compiling import OPTIONS, announcing, entry_point, versioned
+from pymc_dsge.kernels.diffuse_gradient import filter_at
 from pymc_dsge.kernels.likelihood import log_likelihood
 from pymc_dsge.kernels.linearisation import linearise, new_linearised
 from pymc_dsge.kernels.machine import integers_at, keep_alive, matrix_at
 from pymc_dsge.kernels.program import Floats, Part, Program, part
+from pymc_dsge.kernels.starts import Start, diffuse_filter_address
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.threads import in_chunks
 
 _SYMBOL = "pymc_dsge_log_likelihood"
-_SIGNATURE = types.int64(*[types.int64] * 10)
+_SIGNATURE = types.int64(*[types.int64] * 11, types.float64)
 _linked_likelihood = types.ExternalFunction(_SYMBOL, _SIGNATURE)
 _STATUSES = len(Status)
+
+# The presample, the value of a `Start`, and the trends' time in the first period.
+Rule = tuple[int, int, float]
 
 
 def _likelihood_at(
@@ -40,6 +45,8 @@ def _likelihood_at(
     weights: int,
     out: int,
     theta_bar: int,
+    start: int,
+    origin: float,
 ) -> int:
     arena = open_arena()
     status, done = log_likelihood(
@@ -47,6 +54,8 @@ def _likelihood_at(
         numba.carray(integers_at(program), (length, 3)),
         matrix_at(theta, 1, parameters, parameters),
         matrix_at(data, periods, p, p),
+        start,
+        origin,
         matrix_at(weights, 1 if weights else 0, periods, periods),
         matrix_at(out, 1, periods, periods),
         matrix_at(theta_bar, 1, parameters, parameters),
@@ -55,9 +64,24 @@ def _likelihood_at(
     return status.value + _STATUSES * done
 
 
+def link_likelihood(start: int = Start.STATIONARY) -> None:
+    """Compile or load the likelihood. Must precede any call of `evaluate` with that start."""
+    _link_stationary()
+    if start != Start.STATIONARY:
+        _link_diffuse()
+
+
 @cache
-def link_likelihood() -> Any:
-    """Compile or load the likelihood. Must precede any call of `evaluate`."""
+def _link_diffuse() -> Any:
+    signature = types.int64(types.int64, types.int64)
+    with announcing("the diffuse filter and its gradient (about half a minute)"):
+        compiled = numba.cfunc(signature, cache=True, **OPTIONS)(versioned(filter_at))
+    diffuse_filter_address.value = compiled.address
+    return compiled
+
+
+@cache
+def _link_stationary() -> Any:
     with announcing("the Kalman filter and its gradient (up to a minute)"):
         compiled = numba.cfunc(_SIGNATURE, cache=True, **OPTIONS)(versioned(_likelihood_at))
     add_symbol(_SYMBOL, compiled.address)
@@ -66,7 +90,7 @@ def link_likelihood() -> Any:
 
 @entry_point
 def evaluate(
-    program: Program, theta: Floats, data: Floats, presample: int, weights: Floats
+    program: Program, theta: Floats, data: Floats, rule: Rule, weights: Floats
 ) -> tuple[Floats, Floats, int, int]:
     """The log likelihood by period, which is zero in the presample and -inf after a failure.
 
@@ -74,7 +98,7 @@ def evaluate(
     Returns the periods' terms, the gradient (zero after a failure), the status and the number of
     periods filtered. All arrays must be C-contiguous, and of the sizes that `program` expects.
     """
-    periods, p = data.shape
+    (periods, p), (presample, start, origin) = data.shape, rule
     out, gradient = np.zeros(periods), np.zeros(len(theta))
     counted = np.zeros(periods if len(weights) else 0)
     for t in range(presample, min(len(weights), periods)):
@@ -90,6 +114,8 @@ def evaluate(
         counted.ctypes.data if len(counted) else 0,
         out.ctypes.data,
         gradient.ctypes.data,
+        start,
+        origin,
     )
     keep_alive((program, theta, data, counted))
     done, status = divmod(code, _STATUSES)
@@ -103,20 +129,20 @@ def evaluate(
 
 @entry_point
 def _evaluate_each(
-    program: Program, thetas: Floats, data: Floats, presample: int, out: Floats
+    program: Program, thetas: Floats, data: Floats, rule: Rule, out: Floats
 ) -> None:
     for b in range(len(thetas)):
-        out[b] = evaluate(program, thetas[b], data, presample, np.empty(0))[0].sum()
+        out[b] = evaluate(program, thetas[b], data, rule, np.empty(0))[0].sum()
 
 
 def evaluate_many(
-    program: Program, thetas: Floats, data: Floats, presample: int, threads: int | None = None
+    program: Program, thetas: Floats, data: Floats, rule: Rule, threads: int | None = None
 ) -> Floats:
     """The log likelihood at each row of `thetas`."""
-    link_likelihood()
+    link_likelihood(rule[1])
     out = np.empty(len(thetas))
     in_chunks(
-        lambda chunk: _evaluate_each(program, thetas[chunk], data, presample, out[chunk]),
+        lambda chunk: _evaluate_each(program, thetas[chunk], data, rule, out[chunk]),
         len(thetas),
         threads,
     )

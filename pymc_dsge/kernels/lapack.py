@@ -12,6 +12,7 @@ def _link(library: str, routine: str) -> str:
 
 DGEMM, DTRSM = _link("blas", "dgemm"), _link("blas", "dtrsm")
 DGETRF, DGGES, DTGSEN = (_link("lapack", routine) for routine in ("dgetrf", "dgges", "dtgsen"))
+DGEES, DTRSEN = _link("lapack", "dgees"), _link("lapack", "dtrsen")
 
 # The routines' options, as character codes.
 NO, TRANSPOSE, VECTORS, RIGHT, UPPER, LOWER, UNIT = map(ord, "NTVRULU")

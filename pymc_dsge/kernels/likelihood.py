@@ -9,9 +9,10 @@ from pymc_dsge.kernels.compiling import kernel
 from pymc_dsge.kernels.dense import add, columns, product, rows, take_rows, transposed
 from pymc_dsge.kernels.filtering import filter_stationary
 from pymc_dsge.kernels.linearisation import Linearised, linearise, new_linearised
-from pymc_dsge.kernels.machine import Indices, Matrix
+from pymc_dsge.kernels.machine import Indices, Matrix, call_through
 from pymc_dsge.kernels.program import Part, Program, gather, indices, part, scatter
-from pymc_dsge.kernels.solver import STATIONARY, solve_backwards
+from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED, solve_backwards
+from pymc_dsge.kernels.starts import DIFFUSE_FILTER, WIDE_VARIANCE, Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.steady_state import steady_state_backwards
 
@@ -22,6 +23,8 @@ def log_likelihood(
     program: Program,
     theta: Matrix,
     data: Matrix,
+    start: int,
+    origin: float,
     weights: Matrix,
     out: Matrix,
     theta_bar: Matrix,
@@ -29,15 +32,18 @@ def log_likelihood(
     """Set out[0, t] to the log density of data[t] given the rows before it.
 
     theta : (1, parameters). data : (periods, p), NaN where missing.
+    start : a `Start`. origin : what the trends' slopes are multiplied by in the first period.
     weights : (1, periods) to set theta_bar to the gradient of the weighted sum, or no rows.
     Returns the status and the number of periods filtered.
     """
     model = new_linearised(arena, program)
-    status = linearise(arena, program, theta, STATIONARY, model)
+    stationary = start == Start.STATIONARY.value
+    limit = STATIONARY if stationary else UNIT_ROOTS_ALLOWED
+    status = linearise(arena, program, theta, limit, model)
     if status != Status.OK:
         return status, 0
     states, e = indices(program, Part.STATES), model.Q.rows
-    used = _columns_with_data(data)
+    used = _columns_used(data, stationary)
     k, m = len(states), len(states) + len(used)
     kept = np.empty(m, np.int64)
     for i in range(m):
@@ -56,23 +62,30 @@ def log_likelihood(
         if not math.isfinite(level + trend):
             return Status.NO_STEADY_STATE, 0
         for t in range(data.rows):
-            y[t, i] = data[t, used[i]] - level - trend * (t + 1)
+            y[t, i] = data[t, used[i]] - level - trend * (t + origin)
 
     wanted = weights.rows
     GR_bar, V_bar = zeros(arena, wanted * m, k + e), zeros(arena, wanted * m, m)
     y_bar = empty(arena, wanted * y.rows, y.columns)
-    done = filter_stationary(arena, G, V, y, weights, out, columns(GR_bar, 0, k), V_bar, y_bar)
+    first = _wide_covariance(arena, kept, model.H, m if start == Start.WIDE.value else 0)
+    G_bar, first_bar = columns(GR_bar, 0, k), zeros(arena, first.rows, m)
+    if stationary:
+        done = filter_stationary(arena, G, V, y, weights, out, G_bar, V_bar, y_bar)
+    else:
+        matrices = G, V, y, weights, out, G_bar, V_bar, y_bar, first, first_bar
+        done = call_through(DIFFUSE_FILTER, arena, matrices)
     if done < data.rows:
         return Status.SINGULAR_FORECAST, done
     if wanted:
         values_bar = zeros(arena, 1, model.values.columns)
-        _observation_backwards(arena, program, used, V_bar, y_bar, values_bar)
         Q_bar = product(arena, R.T, product(arena, V_bar, R))
         scatter(values_bar, part(program, Part.SHOCK_COVARIANCE), Q_bar)
         half_R_bar = product(arena, V_bar, RQ)
         for i in range(m):
             for j in range(e):
                 GR_bar[i, k + j] = 2 * half_R_bar[i, j]
+        add(V_bar, 1.0, first_bar)  # of which only the measurement errors are left
+        _observation_backwards(arena, program, used, origin, V_bar, y_bar, values_bar)
         _model_backwards(arena, program, model, kept, GR_bar, values_bar)
         for i in range(theta.columns):
             theta_bar[0, i] = values_bar[0, i]
@@ -80,12 +93,24 @@ def log_likelihood(
 
 
 @kernel
-def _columns_with_data(data: Matrix) -> Indices:
-    """A series that is missing throughout is left out, so that the others count as complete."""
+def _wide_covariance(arena: Arena, kept: Indices, H: Matrix, size: int) -> Matrix:
+    """Of the first states and observables, some of which may be one variable."""
+    first, k = zeros(arena, size, size), size - H.rows
+    for i in range(size):
+        for j in range(size):
+            first[i, j] = WIDE_VARIANCE if kept[i] == kept[j] else 0.0
+            if i >= k and j >= k:
+                first[i, j] += H[i - k, j - k]
+    return first
+
+
+@kernel
+def _columns_used(data: Matrix, stationary: bool) -> Indices:
+    """The stationary filter leaves out an empty series, so that the others count as complete."""
     used, count = np.empty(data.columns, np.int64), 0
     for i in range(data.columns):
         for t in range(data.rows):
-            if not math.isnan(data[t, i]):
+            if not (stationary and math.isnan(data[t, i])):
                 used[count] = i
                 count += 1
                 break
@@ -94,7 +119,7 @@ def _columns_with_data(data: Matrix) -> Indices:
 
 @kernel
 def _observation_backwards(
-    arena: Arena, program: Program, used: Indices, V_bar: Matrix, y_bar: Matrix, values_bar: Matrix
+    arena: Arena, program: Program, used: Indices, origin: float, V_bar: Matrix, y_bar: Matrix, values_bar: Matrix
 ) -> None:
     """Into the observables' steady states, trends and measurement errors."""
     p, k = len(part(program, Part.OBSERVED)), V_bar.rows - len(used)
@@ -102,7 +127,7 @@ def _observation_backwards(
     for i in range(len(used)):
         for t in range(y_bar.rows):
             mean_bar[used[i], 0] -= y_bar[t, i]
-            mean_bar[used[i], 1] -= y_bar[t, i] * (t + 1)
+            mean_bar[used[i], 1] -= y_bar[t, i] * (t + origin)
         for j in range(len(used)):
             H_bar[used[i], used[j]] = V_bar[k + i, k + j]
     scatter(values_bar, part(program, Part.MEAN), mean_bar)

@@ -281,6 +281,19 @@ def call_fortran(_: Any, symbol: Any, arguments: Any) -> Any:
     return (types.void(symbol, arguments), emit) if isinstance(symbol, types.Literal) else None
 
 
+@intrinsic(prefer_literal=True)
+def call_through(_: Any, symbol: Any, first: Any, rest: Any) -> Any:
+    """Call the C function whose address is kept at `symbol`, with `first` and where `rest` is."""
+
+    def emit(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(_INT64, [_INT64, _INT64]).as_pointer()
+        kept = ir.GlobalVariable(b.module, kind, symbol.literal_value)
+        address = b.ptrtoint(cgutils.alloca_once_value(b, values[2]), _INT64)
+        return b.call(b.load(kept), [values[1], address])
+
+    return (_int(symbol, _int, rest), emit) if isinstance(symbol, types.Literal) else None
+
+
 @intrinsic
 def is_transposed(_: Any, A: Any) -> Any:
     return types.boolean(A), lambda *_: ir.IntType(1)(is_view_of_transpose(A))

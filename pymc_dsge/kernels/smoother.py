@@ -28,15 +28,22 @@ class Smoothed(NamedTuple):
     start: Floats  # (k,): the mean of the states before the first period
     end: Floats  # (k, k + 1): the covariance and the mean of the last period's states
     periods: NDArray[np.int64]  # how many were filtered
+    spent: NDArray[np.int64]  # (periods,): the observations that went to fix a diffuse start
+    unknown: Floats  # (k, k): the part of the last states' covariance that is still diffuse
+
+
+def new_smoothed(G: Floats, y: Floats) -> Smoothed:
+    (count, m, k), periods = G.shape, y.shape[1]
+    shapes = (count, periods, m), (count, k), (count, k, k + 1)
+    pulls, start, end = (np.full(shape, np.nan) for shape in shapes)
+    filtered, spent = np.empty(count, np.int64), np.zeros((count, periods), np.int64)
+    return Smoothed(pulls, start, end, filtered, spent, np.zeros((count, k, k)))
 
 
 def smooth_many(G: Floats, V: Floats, y: Floats) -> Smoothed:
     """For each system, G : (k + p, k), stationary. V : (k + p, k + p). y : (periods, p)."""
-    (count, m, k), periods = G.shape, y.shape[1]
-    shapes = (count, periods, m), (count, k), (count, k, k + 1)
-    pulls, start, end = (np.full(shape, np.nan) for shape in shapes)
-    out = Smoothed(pulls, start, end, np.empty(count, np.int64))
-    _smooth_each(*(np.array(array, float, order="C") for array in (G, V, y)), *out)
+    out = new_smoothed(G, y)
+    _smooth_each(*(np.array(array, float, order="C") for array in (G, V, y)), *out[:4])
     return out
 
 
@@ -59,7 +66,7 @@ def _smooth_each(
 ) -> None:
     for b in range(len(Gs)):
         arena = open_arena()
-        G, V, y = _matrix(arena, Gs[b]), _matrix(arena, Vs[b]), _matrix(arena, ys[b])
+        G, V, y = padded(arena, Gs[b]), padded(arena, Vs[b]), padded(arena, ys[b])
         k, m = G.columns, G.rows
         P0 = lyapunov(arena, rows(G, 0, k), columns(rows(V, 0, k), 0, k))
         past, floor = (
@@ -101,7 +108,7 @@ def _pull_back(arena: Arena, G: Matrix, y: Matrix, joints: Matrix, pulls: Floats
 
 
 @kernel
-def _matrix(arena: Arena, array: Floats) -> Matrix:
+def padded(arena: Arena, array: Floats) -> Matrix:
     """A copy with the padding that vector loads need."""
     A = empty(arena, array.shape[0], array.shape[1])
     for i in range(A.rows):
