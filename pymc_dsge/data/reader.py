@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import pandas as pd
+from openpyxl.utils import range_boundaries
 
 from pymc_dsge.data.cells import parse_number, parse_numbers
 from pymc_dsge.data.dates import find_dates, parse_dates
@@ -12,7 +13,9 @@ from pymc_dsge.data.table import Column, Row, quote, read_rows
 from pymc_dsge.errors import DataError
 
 
-def read_data(path: str | os.PathLike[str]) -> pd.DataFrame:
+def read_data(
+    path: str | os.PathLike[str], *, sheet: str | int | None = None, cells: str | None = None
+) -> pd.DataFrame:
     """Read a CSV file that has a line of names and then one line a period, oldest first.
 
     A column of dates (`1966Q1`, `1966M01`, ISO dates, years) becomes a `PeriodIndex`. Numbers
@@ -21,7 +24,8 @@ def read_data(path: str | os.PathLike[str]) -> pd.DataFrame:
     Raises `DataError`, naming the line and the column, for anything that could be misread.
     """
     file = Path(path).expanduser()
-    header, *rows = read_rows(file)
+    workbook = file.suffix.lower() in (".xls", ".xlsx") and file.is_file()
+    header, *rows = _sheet_rows(file, sheet, cells) if workbook else read_rows(file)
     _check_header(file, header, rows)
     columns = _columns(file, header, [row for row in rows if any(row.cells)])
     dates = find_dates(columns)
@@ -99,3 +103,12 @@ def _refuse_blank_lines(file: Path, rows: list[Row]) -> None:
                 f"{file}, line {row.line}: without dates, a blank line could be a missing period "
                 "or nothing. Remove it, or write NA in each column."
             )
+
+
+def _sheet_rows(file: Path, sheet: str | int | None, cells: str | None) -> list[Row]:
+    chosen = sheet if isinstance(sheet, str) else (sheet or 1) - 1
+    grid = pd.read_excel(file, chosen, header=None, dtype=str, na_filter=False)
+    if cells:
+        left, top, right, bottom = range_boundaries(cells)
+        grid = grid.iloc[top - 1 : bottom, left - 1 : right]
+    return [Row(at + 1, [cell.strip() for cell in row]) for at, *row in grid.itertuples()]
