@@ -32,6 +32,7 @@ def determinacy_map(
     Each entry is "determinate", "indeterminate", "no stable solution", "no steady state" or "other
     failure". `params` and `draws` are as in `DSGEModel.solve`.
     """
+    model = model._state_for(params)
     layout, thetas, _ = read_points(model, params, draws, grid)
     translation = model._translation
     step = max(_NUMBERS_AT_ONCE // numbers_in_solution(translation), 1)

@@ -21,9 +21,10 @@ from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import DSGEModel, Solution
 from pymc_dsge.model.arguments import Names, horizon_length, seed_of, select, whole_number
 from pymc_dsge.model.batches import Noise, check_solution, compute, coordinates, warn_of_draws
-from pymc_dsge.model.likelihood import Likelihood, check_observables
+from pymc_dsge.model.likelihood import Likelihood
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.points import Points
+from pymc_dsge.model.sample import check_observables
 from pymc_dsge.model.simulation import draw_observables
 from pymc_dsge.model.solution import solve
 from pymc_dsge.model.state_space import StateSpace

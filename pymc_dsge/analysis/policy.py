@@ -61,6 +61,7 @@ def policy_frontier(
         raise ArgumentError("Give either bounds= or grid= for the rule's coefficients.")
     table = _read_weights(weights)
     choices: Any = grid if bounds is None else bounds
+    model = model._state_for(params)
     rules = Rules.of(model, read_points(model, params, draws), choices, list(weights))
     ranges = [read_values(name, values) for name, values in choices.items()]
     candidates = _grid(ranges) if bounds is None else _spread(ranges, list(choices), rules.current)

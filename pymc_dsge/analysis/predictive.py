@@ -11,9 +11,11 @@ import xarray as xr
 from pymc_dsge.analysis.statistics import apply, name_of
 from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model import Solution
 from pymc_dsge.model.batches import Noise, check_solution, compute
 from pymc_dsge.model.conditioning import Conditioned
+from pymc_dsge.model.disturbances import prepare_smoother, replicate
 from pymc_dsge.model.simulation import draw_observables, samples_for
 from pymc_dsge.model.state_space import StateSpace
 
@@ -23,6 +25,7 @@ def predictive_check(
     data: Any,
     statistic: Callable[[pd.DataFrame], Any] = pd.DataFrame.std,
     *,
+    init: str | None = None,
     samples: int | None = None,
     random_seed: Any = None,
 ) -> xr.Dataset:
@@ -31,39 +34,46 @@ def predictive_check(
     solution : solved over posterior draws, or over prior draws for a prior check.
     statistic : takes a DataFrame of the observables and returns a number, a Series or a mapping.
     samples : for each draw; by default 1,000 over all of them. They have the data's dates and gaps,
-        a stationary start, trends and measurement errors.
+        and the likelihood's start, trends and measurement errors.
+    data, init : as in `Solution.smooth`. The data may be None.
 
     Returns, by `statistic`: `observed`, `replicated`, and `p_value`, the share of replications at
     least as large as the observed value, among the `count` that exist.
     """
     model = check_solution(solution).model
-    given = Conditioned.on(solution, data)
+    given = Conditioned.on(solution, data, init)
+    solution, sample = given.solution, given.sample
+    actual = sample.y + sample.means
     if not callable(statistic):
         raise ArgumentError(
             "statistic must be a function of a DataFrame, such as lambda d: d.std()."
         )
 
     def work(system: StateSpace, noise: Noise) -> list[Floats]:
-        y = draw_observables(system, len(given.y), noise)
-        return [
-            np.where(np.isnan(y).any(axis=(1, 2), keepdims=True) | np.isnan(given.y), np.nan, y)
-        ]
+        if sample.start == Start.STATIONARY:
+            y = draw_observables(system, len(actual), noise, sample.origin) + sample.means
+        else:
+            y = replicate(system, sample.deviations(system), noise, sample.start)
+            y += sample.baseline(system, system.observed)
+        return [np.where(np.isnan(y).any(axis=(1, 2), keepdims=True) | np.isnan(actual), np.nan, y)]
 
     columns = pd.Index(model.observables)
-    observed = apply(statistic, given.y, given.time, columns)
+    observed = apply(statistic, actual, given.time, columns)
+    if sample.start == Start.DIFFUSE:
+        prepare_smoother(sample.start)
     simulated = compute(
         solution,
         work,
         {"y": ("time", "observable")},
-        {"time": range(len(given.y)), "observable": model.observables},
-        scratch=len(given.y) * sum(solution._system.sizes),
+        {"time": range(len(actual)), "observable": model.observables},
+        scratch=len(actual) * sum(solution._system.sizes),
         samples=samples_for(solution, samples),
         random_seed=random_seed,
     )["y"]
     layout = simulated.isel(time=0, observable=0, drop=True)
     values = np.full((layout.size, len(observed)), np.nan)
     # The user's function need not be safe in threads, so it runs here.
-    for row, y in zip(values, simulated.values.reshape(-1, *given.y.shape), strict=True):
+    for row, y in zip(values, simulated.values.reshape(-1, *actual.shape), strict=True):
         if not np.isnan(y).all():
             row[:] = apply(statistic, y, given.time, columns, observed).to_numpy()
     result = _summarise(observed, values, layout, model.long_names)

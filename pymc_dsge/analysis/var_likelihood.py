@@ -180,7 +180,13 @@ def prepare_var(
     lags = whole_number(lags, "lags", least=1)
     if not isinstance(constant, bool | np.bool_):
         raise ArgumentError(f"constant must be True or False, not {constant!r}.")
-    _, y = prepare(model, data, None, None)
+    if data is None:
+        raise DataError(
+            "A DSGE-VAR does not read the model's datafile, since its first rows are only lags. "
+            f"Pass a table with the columns {', '.join(model.observables)}."
+        )
+    kalman, y = prepare(model, data, 0, "stationary")
+    model = kalman.model
     for trend in model._description.trends:
         raise trend.place.error(
             "a DSGE-VAR needs stationary observables, so it cannot have observation_trends. "

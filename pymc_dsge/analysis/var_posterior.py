@@ -44,6 +44,7 @@ def dsge_var_posterior(
     (`shock`, `variable`), the DSGE model's own response on impact. Explosive draws are kept.
     """
     likelihood, y = prepare_var(model, data, lags, constant)
+    model = likelihood.model
     if isinstance(weight, str):
         params, weight = _take_weight(model, params, weight)
     solution = model.solve(params)

@@ -17,10 +17,12 @@ from pytensor.tensor.blockwise import Blockwise
 from pytensor.tensor.random.op import RandomVariable
 
 from pymc_dsge.bayes.op import LogLikelihood
-from pymc_dsge.bayes.parameter_graph import record_presample, split_params, theta_of
-from pymc_dsge.kernels.program import Floats
+from pymc_dsge.bayes.parameter_graph import record_presample, record_start, split_params, theta_of
+from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.likelihood import Likelihood, prepare
+from pymc_dsge.model.memory import check_fits
+from pymc_dsge.model.sample import read_sample
 
 
 class DSGERV(RandomVariable):
@@ -97,10 +99,24 @@ def dsge_likelihood(
     Each value in `params` is a number or a PyTensor scalar; the other parameters keep the file's
     values. `data`, `presample` and `init` are as in `DSGEModel.loglik`. The variable has the
     dimensions `<name>_time` and `<name>_observable`, and its log density has one term a period.
+    Its values and draws are in logs under `loglinear`, and demeaned under `prefilter`.
     """
-    likelihood, y = prepare(model, data, presample, init)
-    refuse_singular(likelihood, y, *split_params(model, params))
-    return observe(name, DSGERV(likelihood, len(y)), theta_of(name, model, params), y, data)
+    sample = read_sample(model, data, presample, init)
+    likelihood, y = prepare(model, sample, None, None)
+    model = likelihood.model
+    _check_gradient_fits(model, len(y))
+    fixed, symbols = split_params(model, params)
+    refuse_singular(likelihood, y, fixed, symbols)
+    theta = theta_of(name, model, params)
+    record_start(name, likelihood, y, _trial_points(model, y, fixed, symbols))
+    return observe(name, DSGERV(likelihood, len(y)), theta, y, sample)
+
+
+def _check_gradient_fits(model: DSGEModel, periods: int) -> None:
+    """The filter keeps two matrices of each period for its pass back."""
+    m = len(model._translation.part(Part.STATES)) + len(model.observables)
+    sizes = {"periods": periods, "states and observables": m}
+    check_fits(2 * periods * m * m, "The likelihood's gradient", sizes, "Choose a shorter sample.")
 
 
 def observe(name: str, op: DSGERV, theta: Any, y: Floats, data: Any) -> Any:
@@ -118,17 +134,24 @@ def refuse_singular(
     likelihood: Likelihood, y: Floats, fixed: Floats, symbols: Mapping[str, Any]
 ) -> None:
     """Fail now if too few shocks would give every draw a density of zero."""
-    model = likelihood.model
+    points = _trial_points(likelihood.model, y, fixed, symbols)
+    if all(likelihood.evaluate(theta, y)[2] for theta in points):
+        for theta in points:
+            if likelihood.is_singular(theta, y):
+                raise likelihood.why_zero(theta, y, "the starting point")
+
+
+def _trial_points(
+    model: DSGEModel, y: Floats, fixed: Floats, symbols: Mapping[str, Any]
+) -> list[Floats]:
+    """The parameter vectors at the file's initial values, and at its calibration."""
     start, calibrated = fixed.copy(), fixed.copy()
     for name in symbols:
         i = model._space.position[name]
         if name.startswith("stderr_") and fixed[i] == 0:
             calibrated[i] = np.nanstd(y) or 1.0
         start[i] = model._start.get(name, calibrated[i])
-    if all(likelihood.evaluate(theta, y)[2] for theta in (start, calibrated)):
-        for theta in (start, calibrated):
-            if likelihood.is_singular(theta, y):
-                raise likelihood.why_zero(theta, y, "the starting point")
+    return [start, calibrated]
 
 
 def _dates(data: Any, periods: int) -> Any:

@@ -58,6 +58,7 @@ def dsge_var_likelihood(
         suits demeaned data.
     """
     likelihood, y = prepare_var(model, data, lags, constant)
+    model = likelihood.model
     weight = _weight(weight, likelihood, len(y))
     refuse_singular(Likelihood(model, 0), y, *split_params(model, params))
     # One flat stack, in which the samplers can still see each parameter's variable.

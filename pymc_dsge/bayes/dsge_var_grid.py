@@ -47,6 +47,7 @@ def dsge_var_weights(
     laplace : approximate from the mode, after a short search, instead of sampling. `se` is NaN.
     """
     likelihood, y = prepare_var(model, data, lags, constant)
+    model = likelihood.model
     if not isinstance(weights, Iterable) or isinstance(weights, str):
         raise ArgumentError(f"weights must be a list of numbers, not {weights!r}.")
     grid = [likelihood.checked_weight(weight, len(y)) for weight in weights]

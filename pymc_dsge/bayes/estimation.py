@@ -17,6 +17,7 @@ from pymc_dsge.errors import ArgumentError, ModFileError, did_you_mean
 from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.sample import Sample, read_sample
 
 _DRAWS, _PRIOR_DRAWS = 1000, 1000
 _TUNE = {"nuts": 300, "metropolis": 400, "smc": 0}
@@ -32,6 +33,7 @@ def estimate(
     chains: int | None = None,
     cores: int | None = None,
     presample: int | None = None,
+    init: str | None = None,
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     random_seed: Any = None,
@@ -39,6 +41,7 @@ def estimate(
 ) -> Any:
     """Sample the posterior of the file's `estimated_params`.
 
+    `data`, `presample` and `init` are as in `DSGEModel.loglik`: by default the file's own.
     `sampler` is "nuts" (the default) or "metropolis", which start around the mode and after Ctrl-C
     return the draws so far; or "smc", which takes `executor` and `checkpoint` as `sample_smc` does.
     Returns what `pm.sample` returns, with prior draws, the mode and what the marginal likelihood
@@ -54,8 +57,9 @@ def estimate(
             "there is nothing to estimate. Give some parameters a prior in estimated_params.",
             model._description.file,
         )
+    model, sample = model._at_estimation, read_sample(model, data, presample, init)
     with pm.Model() as context:
-        dsge_likelihood("obs", model, priors(model), data, presample=presample)
+        dsge_likelihood("obs", model, priors(model), sample)
         if sampler == "smc":
             idata = sample_smc(
                 draws,
@@ -71,7 +75,7 @@ def estimate(
             idata = run_chains(context, sampler, draws, tune, chains, cores, seed, progressbar)
     attrs, sizes = idata.posterior.attrs, idata.posterior.sizes
     attrs.update(
-        _provenance(model, data, idata.observed_data.sizes["obs_time"], presample),
+        _provenance(model, sample),
         sampler=sampler,
         interrupted=int((sizes["chain"], sizes["draw"]) != (chains, draws)),
     )
@@ -93,14 +97,18 @@ def _choose(sampler: str | None, **options: Any) -> str:
     return sampler
 
 
-def _provenance(model: DSGEModel, data: Any, periods: int, presample: int | None) -> dict[str, Any]:
-    index: Any = getattr(data, "index", None)
+def _provenance(model: DSGEModel, sample: Sample) -> dict[str, Any]:
+    index, first = sample.index, sample.file.first if sample.file else 1
     if isinstance(index, pd.DatetimeIndex):
         index = index.to_period("D") if index.tz is None else None
-    dated = isinstance(index, pd.PeriodIndex)
+    rows = f"rows {first}-{first + len(sample.y) - 1}"
     return {
         "model_name": model.name,
         "model_text": model._description.text,
-        "presample": presample or 0,
-        "sample": f"{index[0]}-{index[-1]}" if dated else f"rows 1-{periods}",
-    }
+        "presample": sample.presample,
+        "sample": f"{index[0]}-{index[-1]}" if isinstance(index, pd.PeriodIndex) else rows,
+        "init": sample.start.name.lower(),
+        "trend_origin": sample.origin,
+        "logs_taken": int(sample.logs),
+        "means_removed": sample.means,
+    } | ({"data_source": sample.file.name} if sample.file else {})

@@ -91,18 +91,18 @@ def share_forward_pass(fgraph: Any, node: Apply) -> list[Any] | None:
 
 @register_funcify_and_cache_key(_LikelihoodOp)
 def _in_numba(op: _LikelihoodOp, **_: Any) -> tuple[Any, str]:
-    link_likelihood()
-    program, presample = op.likelihood.program, op.likelihood.presample
+    link_likelihood(op.likelihood.start)
+    program, rule = op.likelihood.program, op.likelihood.rule
 
     @numba_njit
     def terms(theta: Any, y: Any) -> Any:
         theta, y = np.ascontiguousarray(theta), np.ascontiguousarray(y)
-        return evaluate(program, theta, y, presample, np.empty(0))[0]
+        return evaluate(program, theta, y, rule, np.empty(0))[0]
 
     @numba_njit
     def terms_and_gradient(theta: Any, y: Any, weights: Any) -> Any:
         theta, y = np.ascontiguousarray(theta), np.ascontiguousarray(y)
-        return evaluate(program, theta, y, presample, np.ascontiguousarray(weights))[:2]
+        return evaluate(program, theta, y, rule, np.ascontiguousarray(weights))[:2]
 
     function = terms if isinstance(op, LogLikelihood) else terms_and_gradient
     return function, f"{type(op).__name__}_{op.likelihood.key}_{fingerprint()}"

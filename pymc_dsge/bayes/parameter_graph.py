@@ -10,8 +10,11 @@ from pytensor.graph.basic import Variable
 
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.draws import EXPRESSION, NOT_ITS_NAMESAKE, SETTINGS_SUFFIX
+from pymc_dsge.model.fit import DIFFUSE_SUFFIX, START_SUFFIX
+from pymc_dsge.model.likelihood import Likelihood
 
 # Under a likelihood's name and this suffix, `constant_data` holds the rows it conditions on.
 PRESAMPLE_SUFFIX = "_presample"
@@ -58,3 +61,14 @@ def record_presample(name: str, rows: int) -> None:
     """So that `compare` can tell two results that count different periods."""
     if rows:
         pm.Data(f"{name}{PRESAMPLE_SUFFIX}", float(rows))
+
+
+def record_start(name: str, likelihood: Likelihood, y: Floats, points: list[Floats]) -> None:
+    """For the smoother, and for `compare`. The diffuse terms are -1 if no point shows them."""
+    command = likelihood.model._description.estimation
+    if likelihood.start != Start.STATIONARY or (command and command.lik_init != Start.STATIONARY):
+        pm.Data(f"{name}{START_SUFFIX}", float(likelihood.start))
+    if likelihood.start == Start.DIFFUSE:
+        usable = (theta for theta in points if not likelihood.evaluate(theta, y)[2])
+        terms = next((likelihood.diffuse_terms(theta, y) for theta in usable), -1)
+        pm.Data(f"{name}{DIFFUSE_SUFFIX}", float(terms))

@@ -1,9 +1,11 @@
 """The command's options."""
 
 import argparse
+import json
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from pymc_dsge import __version__, bundled
 from pymc_dsge.cli import terminal
@@ -67,8 +69,22 @@ def build_parser() -> argparse.ArgumentParser:
 def _add_inputs(parser: argparse.ArgumentParser, presample: bool = True) -> None:
     names = ", ".join(bundled.model_files())
     parser.add_argument("model", metavar="MODEL", help=f"a .mod file, or one of: {names}")
+    parser.add_argument(
+        "-D",
+        "--define",
+        metavar="NAME=VALUE",
+        type=_definition,
+        action="append",
+        default=[],
+        help="set a macro variable; may be repeated",
+    )
     add = parser.add_argument_group("data").add_argument
-    add("--data", metavar="FILE", help="a CSV file with a column for each observable, or: us")
+    add(
+        "--data",
+        metavar="FILE",
+        help="a file with a column for each observable, or: us (default: the model's datafile)",
+    )
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by position from 1")
     add(
         "--sample",
         metavar="FROM:TO",
@@ -83,8 +99,15 @@ def _add_inputs(parser: argparse.ArgumentParser, presample: bool = True) -> None
         "--presample",
         metavar="N",
         type=_at_least(0),
-        default=0,
-        help="first periods that start the filter but do not count in the likelihood (default: 0)",
+        help="first periods that start the filter but do not count in the likelihood "
+        "(default: the model's, or 0)",
+    )
+    add(
+        "--init",
+        metavar="NAME",
+        type=str.lower,
+        choices=("stationary", "wide", "diffuse"),
+        help="the filter's start: stationary, wide or diffuse (default: the model's lik_init)",
     )
 
 
@@ -192,6 +215,19 @@ def _at_least(least: int) -> Callable[[str], int]:
         return int(text)
 
     return whole_number
+
+
+def _definition(text: str) -> tuple[str, Any]:
+    """A value is a number, true, false, a quoted string or a list of these; or else plain text."""
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not name.isidentifier() or (equals and not value):
+        raise argparse.ArgumentTypeError(f"'{text}' is not of the form NAME=VALUE, as in N=3")
+    try:
+        return name, json.loads(value) if equals else True
+    except (ValueError, RecursionError):
+        with suppress(ValueError):
+            return name, float(value)
+        return name, value
 
 
 def _sample(text: str) -> tuple[str | None, str | None]:

@@ -20,14 +20,14 @@ from pymc_dsge.report import folder as results
 
 def run(options: Namespace) -> int:
     inputs.check_sampler_options(options)
-    model = load_model(options.model)
-    data = inputs.load_data(options.data, *options.sample)
-    inputs.check_estimable(model, data, options.presample)
+    model = load_model(options.model, dict(options.define))._at_estimation
+    sample = inputs.estimation_sample(model, options)
+    source = sample.file.name if sample.file else options.data
     folder = inputs.choose_folder(options.out, model.name, options.overwrite)
     inputs.check_solvable(model)
     terminal.tell(
-        f"Estimating {model.name} on {options.data} (parameters: {len(model.estimated)}, "
-        f"observables: {len(model.observables)}, periods: {len(data)})."
+        f"Estimating {model.name} on {source} (parameters: {len(model.estimated)}, "
+        f"observables: {len(model.observables)}, periods: {len(sample.y)})."
     )
 
     with dask_client(options.dask) as client:
@@ -35,21 +35,21 @@ def run(options: Namespace) -> int:
 
         idata = estimate(
             model,
-            data,
+            sample,
             sampler=options.sampler,
             draws=options.draws,
             tune=options.tune,
             chains=options.chains,
             cores=options.cores,
-            presample=options.presample,
             executor=client,
             checkpoint=options.checkpoint,
             random_seed=options.seed,
         )
     # A file's name may hold bytes that are not text.
-    idata.posterior.attrs["data_source"] = options.data.encode(errors="replace").decode()
-    if isinstance(data.index, pd.RangeIndex):  # the file's rows, which --sample may start later
-        idata.posterior.attrs["sample"] = f"rows {data.index[0] + 1}-{data.index[-1] + 1}"
+    idata.posterior.attrs["data_source"] = source.encode(errors="replace").decode()
+    rows = sample.index
+    if isinstance(rows, pd.RangeIndex) and not sample.file:  # --sample may start them later
+        idata.posterior.attrs["sample"] = f"rows {rows[0] + 1}-{rows[-1] + 1}"
     try:
         with _postponing_ctrl_c():
             if not options.overwrite:

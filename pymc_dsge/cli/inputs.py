@@ -2,12 +2,13 @@
 
 import warnings
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from pymc_dsge.data import EXAMPLES, example_data, observation_matrix, read_data, select_sample
+from pymc_dsge.data import EXAMPLES, example_data, read_data, select_sample
 from pymc_dsge.errors import (
     ArgumentError,
     DataError,
@@ -17,6 +18,8 @@ from pymc_dsge.errors import (
     SteadyStateError,
 )
 from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.datafile import FileRows, file_rows, whole_file
+from pymc_dsge.model.sample import Sample, read_sample
 from pymc_dsge.report.folder import check_writable, holds_results, next_free
 
 _TRIAL_DRAWS = 200
@@ -31,28 +34,43 @@ def check_sampler_options(options: Namespace) -> None:
         raise ArgumentError("--sampler smc tunes itself as it goes. Drop --tune.")
 
 
-def load_data(source: str | None, start: str | None, end: str | None) -> pd.DataFrame:
-    """An example by its name, or else a file. `./us` is the file."""
-    choices = f"--data takes the path of a CSV file, or an example: {', '.join(EXAMPLES)}."
+def load_data(
+    model: DSGEModel, options: Namespace, names: Sequence[str]
+) -> pd.DataFrame | FileRows:
+    """An example by its name, a file (`./us` is one), or else the model's own datafile."""
+    source, sheet, (start, end) = options.data, options.sheet, options.sample
+    choices = f"--data takes the path of a data file, or an example: {', '.join(EXAMPLES)}."
+    if source is None and (command := model._description.estimation) and command.datafile:
+        if start is None and end is None:
+            return file_rows(model, names, sheet)
+        whole = whole_file(model, names, sheet)
+        chosen = select_sample(whole.table, start, end)
+        return FileRows(
+            chosen, int(np.argmax(whole.table.index == chosen.index[0])) + 1, whole.name
+        )
     if not source:
-        raise ArgumentError(f"No data were given. {choices}")
+        raise ArgumentError(f"No data were given, and the model names no datafile. {choices}")
     if source in EXAMPLES:
+        if sheet is not None:
+            raise ArgumentError(f"The example '{source}' has no sheets. Drop --sheet.")
         return example_data(source, start=start, end=end)
     if source.isalnum() and not Path(source).exists():
         raise DataError(f"There is no data file or example '{source}'. {choices}")
-    return select_sample(read_data(source), start, end)
+    return select_sample(read_data(source, sheet=sheet), start, end)
 
 
-def check_estimable(model: DSGEModel, data: pd.DataFrame, presample: int) -> None:
+def estimation_sample(model: DSGEModel, options: Namespace) -> Sample:
     if not model.observables:
         raise DSGEError(f"{model.name} has no observables. Name them in a varobs statement.")
+    data = load_data(model, options, model.observables)
     if not model.estimated:
         raise DSGEError(f"{model.name} has nothing to estimate. Add an estimated_params block.")
-    observation_matrix(data, model.observables)
-    if presample >= len(data):
+    periods = len(data.table if isinstance(data, FileRows) else data)
+    if (options.presample or 0) >= periods > 0:
         raise ArgumentError(
-            f"--presample {presample} leaves none of the {len(data)} periods. Choose fewer."
+            f"--presample {options.presample} leaves none of the {periods} periods. Choose fewer."
         )
+    return read_sample(model, data, options.presample, options.init)
 
 
 def check_solvable(model: DSGEModel) -> None:

@@ -7,6 +7,7 @@ from pymc_dsge.analysis import indirect_inference_test
 from pymc_dsge.cli import inputs, terminal
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.model import DSGEModel, load_model
+from pymc_dsge.model.datafile import FileRows
 from pymc_dsge.report.folder import read_posterior
 
 _OPTIONS = (
@@ -23,8 +24,11 @@ _DRAWS = 200
 
 
 def run(options: Namespace) -> int:
-    model = load_model(options.model)
-    data = inputs.load_data(options.data, *options.sample)
+    model = load_model(options.model, dict(options.define))
+    data = inputs.load_data(
+        model, options, [*dict.fromkeys([*model.observables, *(options.variables or ())])]
+    )
+    source, table = (data.name, data.table) if isinstance(data, FileRows) else (options.data, data)
     params = None if options.posterior is None else _posterior(model, options)
     chosen = {name: getattr(options, name) for name in _OPTIONS}
     test = indirect_inference_test(
@@ -32,7 +36,7 @@ def run(options: Namespace) -> int:
     )
     point = "the file's values" if params is None else f"the posterior in {options.posterior}"
     terminal.show(
-        f"Model:       {model.name}, at {point}\nData:        {options.data}, {len(data)} periods"
+        f"Model:       {model.name}, at {point}\nData:        {source}, {len(table)} periods"
     )
     terminal.show(str(test).removesuffix(test.verdict).rstrip())
     terminal.show_paragraph(test.verdict)

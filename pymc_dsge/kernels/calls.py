@@ -128,9 +128,7 @@ def evaluate(
 
 
 @entry_point
-def _evaluate_each(
-    program: Program, thetas: Floats, data: Floats, rule: Rule, out: Floats
-) -> None:
+def _evaluate_each(program: Program, thetas: Floats, data: Floats, rule: Rule, out: Floats) -> None:
     for b in range(len(thetas)):
         out[b] = evaluate(program, thetas[b], data, rule, np.empty(0))[0].sum()
 

@@ -10,7 +10,16 @@ from numpy.typing import NDArray
 
 from pymc_dsge.kernels.arena import Arena, clear, close_arena, empty, open_arena, zeros
 from pymc_dsge.kernels.compiling import announcing, entry_point, kernel
-from pymc_dsge.kernels.dense import add_product, assign, columns, dot, multiply, product, rows, transposed
+from pymc_dsge.kernels.dense import (
+    add_product,
+    assign,
+    columns,
+    dot,
+    multiply,
+    product,
+    rows,
+    transposed,
+)
 from pymc_dsge.kernels.diffuse import ERROR, PLACE, VARIANCE, Trail, diffuse_filter, new_trail, slot
 from pymc_dsge.kernels.diffuse_gradient import start_of
 from pymc_dsge.kernels.machine import Matrix

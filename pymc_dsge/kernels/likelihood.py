@@ -119,7 +119,13 @@ def _columns_used(data: Matrix, stationary: bool) -> Indices:
 
 @kernel
 def _observation_backwards(
-    arena: Arena, program: Program, used: Indices, origin: float, V_bar: Matrix, y_bar: Matrix, values_bar: Matrix
+    arena: Arena,
+    program: Program,
+    used: Indices,
+    origin: float,
+    V_bar: Matrix,
+    y_bar: Matrix,
+    values_bar: Matrix,
 ) -> None:
     """Into the observables' steady states, trends and measurement errors."""
     p, k = len(part(program, Part.OBSERVED)), V_bar.rows - len(used)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,62 +11,83 @@ import pandas as pd
 import xarray as xr
 
 from pymc_dsge.data.periods import as_periods
-from pymc_dsge.kernels.program import Floats
-from pymc_dsge.kernels.smoother import Smoothed, compile_smoother, smooth_many
+from pymc_dsge.errors import DSGEWarning
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.batches import compute, warn_of_draws
+from pymc_dsge.model.disturbances import prepare_smoother, run_smoother
 from pymc_dsge.model.failures import why_singular
-from pymc_dsge.model.likelihood import prepare
-from pymc_dsge.model.state_space import StateSpace
-from pymc_dsge.model.stationarity import has_unit_root
+from pymc_dsge.model.sample import Sample, read_sample
+from pymc_dsge.model.stationarity import has_unit_root, listed
 
 if TYPE_CHECKING:
     from pymc_dsge.model.solution import Solution
+
+# A variable's loading on a unit root that the data leave open is rounding error below this share.
+_NO_LOADING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Conditioned:
     solution: Solution
-    y: Floats
+    sample: Sample
     time: pd.Index
 
     @classmethod
-    def on(cls, solution: Solution, data: Any) -> Conditioned:
-        y = prepare(solution.model, data, None, None)[1]
-        return cls(solution, y, time_index(data, len(y)))
+    def on(cls, solution: Solution, data: Any, init: str | None) -> Conditioned:
+        """The start is `init`, or else that of the draws' own likelihood, or else the file's."""
+        fit = solution._fit
+        sample = read_sample(solution.model, data, 0, fit.init if init is None else init)
+        if data is None:
+            fit.check_data(sample)
+        return cls(solution._as_measured(), sample, time_index(sample, len(sample.y)))
 
     def compute(
         self, work: Any, outputs: Any, axes: Any, paths: int = 1, **options: Any
     ) -> xr.Dataset:
         """`batches.compute` on the draws that can be filtered, with a word about the rest."""
-        solution, system = self.solution, self.solution._system
+        solution, system, init = self.solution, self.solution._system, self.sample.start
+        model, y = solution.model, self.sample.y
         solved = system.status == Status.OK
-        usable = solved & ~has_unit_root(system)
+        usable = solved & ~has_unit_root(system) if init == Start.STATIONARY else solved
         point = "every draw" if solution._draws.ndim else "these parameters"
         if not usable.any():
-            raise solution.model._why_unsolved(solution._thetas[solved.argmax()], point)
-        compile_smoother()
+            raise model._why_unsolved(solution._thetas[solved.argmax()], point)
+        prepare_smoother(init)
         p, k, e = system.sizes
-        scratch = len(self.y) * paths * (2 * k + e + p)
+        scratch = len(y) * paths * (2 * k + e + p)
         result = compute(solution, work, outputs, axes, scratch=scratch, usable=usable, **options)
         values = result[next(iter(outputs))].values.reshape(len(usable), -1)
-        singular = usable & np.isnan(values[:, 0])
+        singular = usable & np.isnan(values).any(axis=1)
         if singular.sum() == usable.sum():
-            first, model = usable.argmax(), solution.model
-            (done,) = run_smoother(system.take([first]), self.y[None]).periods
-            seen, theta = ~np.isnan(self.y[: done + 1]), solution._thetas[first]
+            first = usable.argmax()
+            (done,) = run_smoother(system.take([first]), y[None], init).periods
+            seen, theta = ~np.isnan(y[: done + 1]), solution._thetas[first]
             raise why_singular(model._description, model._translation, theta, seen, point)
         warn_of_draws(np.sum(solved & ~usable), len(usable), "have a unit root")
         warn_of_draws(singular.sum(), len(usable), "have a singular forecast covariance")
-        return result
+        if init == Start.DIFFUSE:
+            self._warn_of_open_levels(int((usable & ~singular).argmax()), axes["variable"])
+        return result.assign_attrs(
+            observables=list(model.observables), **({"logs": 1} if self.sample.logs else {})
+        )
 
-
-def run_smoother(system: StateSpace, deviations: Floats) -> Smoothed:
-    """`deviations` are the data less their steady state and trend, (row, period, p)."""
-    R, k = system.R[:, system.kept], len(system.states)
-    V = R @ system.Q @ R.mT
-    V[:, k:, k:] += system.H
-    return smooth_many(system.P[:, system.kept], V, deviations)
+    def _warn_of_open_levels(self, draw: int, shown: list[str]) -> None:
+        system, names = self.solution._system.take([draw]), self.solution.model.variables
+        (unknown,), (P,) = (
+            run_smoother(system, self.sample.y[None], Start.DIFFUSE).unknown,
+            system.P,
+        )
+        loaded = ((P @ unknown) * P).sum(axis=1) > _NO_LOADING**2 * (1 + (P**2).sum(axis=1))
+        if culprits := [
+            name for name, flag in zip(names, loaded, strict=False) if flag and name in shown
+        ]:
+            warnings.warn(
+                f"The data do not reveal the level of {listed(culprits)}: no observable follows "
+                "that unit root. It is counted from the steady state before the first period.",
+                DSGEWarning,
+                stacklevel=5,
+            )
 
 
 def time_index(data: Any, periods: int) -> pd.Index:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pymc_dsge.errors import ArgumentError, DSGEWarning
+from pymc_dsge.model.fit import whole_result
 
 # `dsge_likelihood` stores, in `constant_data` under its own name and this suffix, the parameters
 # that are not simply the PyMC variable of the same name: a number as it is, or one of two marks.
@@ -26,9 +27,7 @@ def parameters_in(
     found: dict[Any, Any] = {
         name: _as_draws(draws[name]) for name in draws.data_vars if name in known
     }
-    whole: Any = (
-        result if groups else getattr(result, "parent", None)
-    )  # a DataTree's node knows its tree
+    whole = whole_result(result)
     has_constants = whole is not None and "constant_data" in whole
     settings = _settings(whole["constant_data"]) if has_constants else {}
     for name, values in settings.items():

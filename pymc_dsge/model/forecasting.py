@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,45 +13,41 @@ from pymc_dsge.data.periods import as_periods
 from pymc_dsge.errors import ArgumentError, DataError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select
-from pymc_dsge.model.conditioning import Conditioned, run_smoother
+from pymc_dsge.model.conditioning import Conditioned
+from pymc_dsge.model.disturbances import run_smoother
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.state_space import StateSpace, lower_factor
-from pymc_dsge.model.stationarity import covariance_root, impacts, state_covariance
-
-if TYPE_CHECKING:
-    from pymc_dsge.model.solution import Solution
+from pymc_dsge.model.stationarity import covariance_root, impacts, state_covariance, stationary_part
 
 # A path is out of reach if the likeliest shocks miss it by this share of its distance.
 _MISS = 1e-6
 
 
 def forecast(
-    solution: Solution,
-    data: Any,
+    given: Conditioned,
     horizon: int,
     variables: Names,
     conditions: Any,
     measurement_errors: bool,
 ) -> xr.Dataset:
-    model, given = solution.model, Conditioned.on(solution, data)
-    horizon, periods = horizon_length(horizon, "horizon"), len(given.y)
+    model, sample = given.solution.model, given.sample
+    horizon, periods = horizon_length(horizon, "horizon"), len(sample.y)
     variables, rows = select(variables, model.variables, "variable")
     future = _future(given.time, horizon)
     fixed, path = _read_conditions(conditions, model.variables, future)
     count, paths = np.isfinite(path).sum(), 1
     everything = np.concatenate([rows, fixed])
     if count:
-        p, k, e = solution._system.sizes
+        p, k, e = given.solution._system.sizes
         paths = k + len(path) * (e + p)
         sizes = {"horizon": horizon, "conditions": count}
         check_fits(3 * paths * horizon * (len(everything) + 2 * k + e), "This forecast", sizes)
 
     def work(system: StateSpace, _: Any) -> list[Floats]:
-        deviations = given.y - system.observed_mean(np.arange(periods) + 1)
-        end = run_smoother(system, deviations).end
+        end = run_smoother(system, sample.deviations(system), sample.start).end
         errors = lower_factor(system.H).mT @ system.measured(everything) * measurement_errors
         mean, variance = _free(system, end, horizon, everything)
-        mean += system.mean(periods + np.arange(horizon) + 1, everything)
+        mean += sample.baseline(system, everything, sample.origin + periods + np.arange(horizon))
         variance += (errors**2).sum(axis=1, keepdims=True)
         if count:
             loadings = _loadings(system, end, horizon, everything, errors, len(path))
@@ -61,9 +57,7 @@ def forecast(
     axes = {"horizon": range(1, horizon + 1), "variable": variables}
     outputs = dict.fromkeys(("mean", "std"), tuple(axes))
     result = given.compute(work, outputs, axes, paths=1 + paths * horizon // periods)
-    return result.assign_coords(time=("horizon", future)).assign_attrs(
-        observables=list(model.observables)
-    )
+    return result.assign_coords(time=("horizon", future))
 
 
 def _free(system: StateSpace, end: Floats, horizon: int, rows: Any) -> tuple[Floats, Floats]:
@@ -88,7 +82,8 @@ def _loadings(
         np.zeros((count, k, k + periods * e)),
         np.zeros((count, horizon, e, k + periods * e)),
     )
-    start[..., :k] = covariance_root(np.nan_to_num(end[..., :k]), state_covariance(system))
+    usual = state_covariance(stationary_part(system)[0])
+    start[..., :k] = covariance_root(np.nan_to_num(end[..., :k]), usual)
     noise, root = np.zeros((count, horizon, len(rows), periods * p)), lower_factor(system.Q)
     for h in range(periods):
         shocks[:, h, :, k + h * e : k + (h + 1) * e] = root

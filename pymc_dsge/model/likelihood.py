@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import linalg
 
-from pymc_dsge.data import observation_matrix
-from pymc_dsge.errors import ArgumentError, DataError, DSGEError, ModFileError
+from pymc_dsge.errors import DSGEError
 from pymc_dsge.kernels import calls
 from pymc_dsge.kernels.program import Floats, Program
-from pymc_dsge.kernels.solver import STATIONARY
+from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
-from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.disturbances import prepare_smoother, replicate, run_smoother
 from pymc_dsge.model.failures import why_singular
-from pymc_dsge.model.state_space import lower_factor, solve_all
+from pymc_dsge.model.sample import read_sample
+from pymc_dsge.model.state_space import StateSpace, lower_factor, solve_all
 
 if TYPE_CHECKING:
     from pymc_dsge.model.model import DSGEModel
@@ -28,10 +29,22 @@ NO_GRADIENT = np.empty(0)
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """Two are equal if they compute the same function."""
+    """Two are equal if they compute the same function.
+
+    origin : what the trends' slopes are multiplied by in the first period.
+    y : the data, which tell draws from a diffuse start where their unit roots begin.
+    """
 
     model: DSGEModel
     presample: int
+    _: KW_ONLY
+    start: Start = Start.STATIONARY
+    origin: float = 1.0
+    y: Floats | None = None
+
+    @property
+    def rule(self) -> calls.Rule:
+        return self.presample, self.start.value, self.origin
 
     @property
     def program(self) -> Program:
@@ -39,7 +52,7 @@ class Likelihood:
 
     @cached_property
     def key(self) -> str:
-        return f"{hashlib.sha256(self.program.tobytes()).hexdigest()}_{self.presample}"
+        return hashlib.sha256(self.program.tobytes() + repr(self.rule).encode()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Likelihood) and self.key == other.key
@@ -54,13 +67,13 @@ class Likelihood:
         self, theta: Floats, y: Floats, weights: Floats = NO_GRADIENT
     ) -> tuple[Floats, Floats, int, int]:
         """The terms by period, the gradient, the status and the number of periods filtered."""
-        calls.link_likelihood()
-        return calls.evaluate(self.program, theta, y, self.presample, weights)
+        calls.link_likelihood(self.start)
+        return calls.evaluate(self.program, theta, y, self.rule, weights)
 
     def evaluate_many(self, thetas: Floats, y: Floats, threads: int | None = None) -> Floats:
         """The log likelihood at each row of `thetas`."""
         thetas = np.ascontiguousarray(thetas, dtype=float)
-        return calls.evaluate_many(self.program, thetas, y, self.presample, threads)
+        return calls.evaluate_many(self.program, thetas, y, self.rule, threads)
 
     def is_singular(self, theta: Floats, y: Floats) -> bool:
         return self.evaluate(theta, y)[2] == Status.SINGULAR_FORECAST
@@ -75,11 +88,17 @@ class Likelihood:
         return model._why_unsolved(theta, point)
 
     def draw(self, theta: Floats, periods: int, rng: np.random.Generator) -> Floats:
-        """Simulated observables, (periods, p), from a stationary start. NaN if there is none."""
-        system = solve_all(self.model._translation, np.array(theta, float, ndmin=2), STATIONARY)
+        """Simulated observables, (periods, p). NaN if the likelihood has no solution to use."""
+        system = self._solve(theta)
         p, k, e = system.sizes
         if system.status[0] != Status.OK:
             return np.full((periods, p), np.nan)
+        mean = system.observed_mean(self.origin + np.arange(periods))
+        if self.start != Start.STATIONARY:
+            prepare_smoother(self.start)
+            known = 0 * mean if self.y is None else self.y - mean
+            new = replicate(system, known, lambda *n: rng.standard_normal((1, *n)), self.start)
+            return (mean + new)[0]
         start = np.zeros((1, k, 1))
         if k:
             T, R = system.P[0, system.states], system.R[0, system.states]
@@ -89,34 +108,26 @@ class Likelihood:
             start[0, :, 0] = axes @ (np.sqrt(variances.clip(0)) * rng.standard_normal(k))
         shocks = lower_factor(system.Q) @ rng.standard_normal((1, periods, e, 1))
         errors = rng.standard_normal((periods, p)) @ lower_factor(system.H[0]).T
-        mean = system.observed_mean(np.arange(periods) + 1)[0]
-        return mean + system.propagate(start, shocks, system.observed)[0, :, :, 0] + errors
+        return mean[0] + system.propagate(start, shocks, system.observed)[0, :, :, 0] + errors
 
+    def diffuse_terms(self, theta: Floats, y: Floats) -> int:
+        """How many of the observations that count have no proper density, at a usable theta."""
+        prepare_smoother(self.start)
+        (spent,) = run_smoother(self._solve(theta), y[None], self.start).spent
+        return int(spent[self.presample :].sum())
 
-def check_observables(model: DSGEModel) -> None:
-    if not model.observables:
-        raise ModFileError(
-            "the model has no observables. List the variables in your data after 'varobs'.",
-            model._description.file,
-        )
+    def _solve(self, theta: Floats) -> StateSpace:
+        limit = STATIONARY if self.start == Start.STATIONARY else UNIT_ROOTS_ALLOWED
+        return solve_all(self.model._translation, np.array(theta, float, ndmin=2), limit)
 
 
 def prepare(
     model: DSGEModel, data: Any, presample: int | None, init: str | None
 ) -> tuple[Likelihood, Floats]:
-    """Check the arguments that define a likelihood, and return it with the data as a matrix."""
-    check_observables(model)
-    if data is None:
-        raise DataError(
-            f"No data were given for {model.name}. Pass a table with the columns "
-            f"{', '.join(model.observables)}."
-        )
-    if init not in (None, "stationary"):
-        raise ArgumentError(f"init must be 'stationary', not {init!r}.")
-    y = np.require(observation_matrix(data, model.observables), float, ["C", "W"])
-    presample = 0 if presample is None else whole_number(presample, "presample", least=0)
-    if presample >= len(y):
-        raise DataError(
-            f"A presample of {presample} leaves none of the {len(y)} rows of data. Shorten it."
-        )
-    return Likelihood(model, presample), y
+    """Check the arguments that define a likelihood, and return it with the data as a matrix.
+
+    Its model is in the state that the file has reached at its `estimation`.
+    """
+    sample = read_sample(model, data, presample, init)
+    options: dict[str, Any] = {"start": sample.start, "origin": sample.origin, "y": sample.y}
+    return Likelihood(model._at_estimation, sample.presample, **options), sample.y

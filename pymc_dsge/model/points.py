@@ -13,6 +13,7 @@ from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.draws import parameters_in
+from pymc_dsge.model.fit import is_result
 from pymc_dsge.model.memory import check_fits
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def read_points(
 ) -> Points:
     """`draws` thins them to at most so many. `grid` adds a dimension for each of its parameters."""
     space = model._space
-    if hasattr(params, "data_vars") or hasattr(params, "groups"):
+    if is_result(params):
         params = parameters_in(params, space.names, model.estimated)
     given = space.named(params) | space.named(_axes({} if grid is None else grid))
     arrays = {k: v for k, v in given.items() if isinstance(v, xr.DataArray) and v.ndim}

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from pymc_dsge.data import observation_matrix
 from pymc_dsge.errors import ArgumentError, DataError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select, whole_number
 from pymc_dsge.model.batches import Noise, compute
+from pymc_dsge.model.disturbances import draw_disturbances
 from pymc_dsge.model.hp_filter import hp_cycle, read_smoothing
 from pymc_dsge.model.moments import MOMENTS
+from pymc_dsge.model.sample import Sample, read_series
 from pymc_dsge.model.state_space import StateSpace, lower_factor
-from pymc_dsge.model.stationarity import draw_states, stationary_part, warn_of_unit_roots
+from pymc_dsge.model.stationarity import stationary_part, warn_of_unit_roots
 
 if TYPE_CHECKING:
     from pymc_dsge.model.solution import Solution
@@ -41,16 +42,6 @@ def simulate(solution: Solution, periods: int, variables: Names, random_seed: An
     )["simulated"]
 
 
-def draw_disturbances(system: StateSpace, periods: int, noise: Noise) -> tuple[Floats, ...]:
-    """A stationary start, (row, k, 1); shocks, (row, periods, e, 1); errors, (row, periods, p)."""
-    p, k, e = system.sizes
-    return (
-        draw_states(system, noise(k, 1)),
-        lower_factor(system.Q)[:, None] @ noise(periods, e, 1),
-        noise(periods, p) @ lower_factor(system.H).mT,
-    )
-
-
 def draw_sample(system: StateSpace, periods: int, rows: Any, noise: Noise) -> Floats:
     """Stationary levels as they would be measured, (row, periods, variable), without trends.
 
@@ -62,9 +53,9 @@ def draw_sample(system: StateSpace, periods: int, rows: Any, noise: Noise) -> Fl
     return np.where(exists[:, None, rows], paths + errors @ system.measured(rows), np.nan)
 
 
-def draw_observables(system: StateSpace, periods: int, noise: Noise) -> Floats:
-    """`draw_sample` of the observables, with their trends."""
-    trends = np.arange(1, periods + 1)[:, None] * system.trend[:, None]
+def draw_observables(system: StateSpace, periods: int, noise: Noise, origin: float = 1) -> Floats:
+    """`draw_sample` of the observables, with their trends, whose time starts at `origin`."""
+    trends = (origin + np.arange(periods))[:, None] * system.trend[:, None]
     return draw_sample(system, periods, system.observed, noise) + trends
 
 
@@ -86,6 +77,7 @@ def sample_moments(
     model, lags, hp = solution.model, horizon_length(lags, "lags"), read_smoothing(hp)
     if (data is None) == (periods is None):
         raise ArgumentError("Give either data, or periods= for the length of the samples.")
+    solution = solution if data is None else solution._as_measured()
     default = model.observables if data is not None and model.observables else None
     variables, rows = select(
         default if variables is None else variables, model.variables, "variable"
@@ -121,20 +113,24 @@ def sample_moments(
 
 def _without_trends(solution: Solution, data: Any, names: list[str], rows: Any) -> Floats:
     """The data's columns for these variables, less the model's trend; NaN for those they lack."""
-    known = getattr(data, "columns", data if hasattr(data, "keys") else names)
-    present = [name for name in names if name in known or name in solution.model.observables]
-    if not present:
-        raise DataError(f"The data have no column for {', '.join(names)}. Use periods= instead.")
-    columns, system = observation_matrix(data, present), solution._system
-    y = np.full((len(columns), len(names)), np.nan)
-    y[:, [names.index(name) for name in present]] = columns
+    if not isinstance(data, Sample):
+        known = getattr(data, "columns", data if hasattr(data, "keys") else names)
+        present = [name for name in names if name in known or name in solution.model.observables]
+        if not present:
+            raise DataError(
+                f"The data have no column for {', '.join(names)}. Use periods= instead."
+            )
+        data = read_series(solution.model, data, present)
+    y, system = np.full((len(data.y), len(names)), np.nan), solution._system
+    for name, column in zip(data.names, data.y.T, strict=True):
+        y[:, np.equal(names, name)] = column[:, None]
     trends = system.trend[system.status == 0] @ system.measured(rows)
     if set(solution._draws.dims) - {"chain", "draw"} and np.ptp(trends, axis=0).any():
         raise ArgumentError(
             "The trend to remove from the data varies in this sweep. Solve each point apart."
         )
     slopes = trends.mean(axis=0)
-    return y - np.outer(np.arange(1, len(y) + 1), slopes)
+    return y - np.outer(data.times, slopes)
 
 
 def _moments_of(x: Floats, lags: int, hp: float) -> list[Floats]:

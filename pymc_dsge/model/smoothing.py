@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,32 +12,28 @@ from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, select
 from pymc_dsge.model.batches import Noise
-from pymc_dsge.model.conditioning import Conditioned, run_smoother
-from pymc_dsge.model.simulation import draw_disturbances
+from pymc_dsge.model.conditioning import Conditioned
+from pymc_dsge.model.disturbances import drawn_disturbances, expected_disturbances, paths_from
 from pymc_dsge.model.state_space import StateSpace
-
-if TYPE_CHECKING:
-    from pymc_dsge.model.solution import Solution
 
 INITIAL = "initial"
 
 
 def smooth(
-    solution: Solution, data: Any, variables: Names, samples: int | None, random_seed: Any
+    given: Conditioned, variables: Names, samples: int | None, random_seed: Any
 ) -> xr.Dataset:
-    model, given = solution.model, Conditioned.on(solution, data)
+    model, sample = given.solution.model, given.sample
     variables, rows = select(variables, model.variables, "variable")
-    periods = len(given.y)
 
     def work(system: StateSpace, noise: Noise) -> list[Floats]:
-        trend = system.observed_mean(np.arange(periods) + 1)
+        deviations = sample.deviations(system)
         if samples is None:
-            start, shocks, errors = expected_disturbances(system, given.y - trend)
+            start, shocks, errors = expected_disturbances(system, deviations, sample.start)
         else:
-            start, shocks, errors = drawn_disturbances(system, given.y - trend, noise)
-        levels = system.propagate(start, shocks, rows)[..., 0]
-        levels += system.mean(np.arange(periods) + 1, rows)
-        return [levels, shocks[..., 0], errors, trend]
+            start, shocks, errors = drawn_disturbances(system, deviations, noise, sample.start)
+        levels = paths_from(system, start, shocks, rows, sample.start)[..., 0]
+        levels += sample.baseline(system, rows)
+        return [levels, shocks[..., 0], errors, sample.baseline(system, system.observed)]
 
     outputs = {
         "variables": ("time", "variable"),
@@ -46,42 +42,28 @@ def smooth(
         "trend": ("time", "observable"),
     }
     axes = {"variable": variables, "shock": model.shocks, "observable": model.observables}
-    result = given.compute(
+    return given.compute(
         work, outputs, {"time": given.time} | axes, samples=samples, random_seed=random_seed
     )
-    return result.assign_attrs(observables=list(model.observables))
 
 
 def historical_decomposition(
-    solution: Solution, data: Any, variables: Names, groups: Mapping[str, Names] | None
+    given: Conditioned, variables: Names, groups: Mapping[str, Names] | None
 ) -> xr.DataArray:
-    model, given = solution.model, Conditioned.on(solution, data)
+    model, sample = given.solution.model, given.sample
     variables, rows = select(variables, model.variables, "variable")
     causes, membership = _read_groups({} if groups is None else groups, model.shocks)
-    periods = len(given.y)
 
     def work(system: StateSpace, _: Noise) -> list[Floats]:
-        deviations = given.y - system.observed_mean(np.arange(periods) + 1)
-        start, shocks, _errors = expected_disturbances(system, deviations)
-        return [system.propagate(start * (np.array(causes) == INITIAL), shocks * membership, rows)]
+        start, shocks, _errors = expected_disturbances(
+            system, sample.deviations(system), sample.start
+        )
+        start = start * (np.array(causes) == INITIAL)
+        return [paths_from(system, start, shocks * membership, rows, sample.start)]
 
     axes = {"time": given.time, "variable": variables, "shock": causes}
     result = given.compute(work, {"contribution": tuple(axes)}, axes, paths=len(causes))
-    return result["contribution"].assign_attrs(observables=list(model.observables))
-
-
-def expected_disturbances(system: StateSpace, deviations: Floats) -> tuple[Floats, ...]:
-    """The means, given the data, of what `draw_disturbances` draws."""
-    smoothed, k = run_smoother(system, deviations), len(system.states)
-    shocks = smoothed.pulls @ (system.R[:, system.kept] @ system.Q)
-    return smoothed.start[..., None], shocks[..., None], smoothed.pulls[..., k:] @ system.H
-
-
-def drawn_disturbances(system: StateSpace, deviations: Floats, noise: Noise) -> tuple[Floats, ...]:
-    """A draw of them: any draw, corrected by the smoother (Durbin and Koopman 2002)."""
-    start, shocks, errors = drawn = draw_disturbances(system, deviations.shape[1], noise)
-    simulated = system.propagate(start, shocks, system.observed)[..., 0] + errors
-    return tuple(map(np.add, drawn, expected_disturbances(system, deviations - simulated)))
+    return result["contribution"].assign_attrs(result.attrs)
 
 
 def _read_groups(groups: Mapping[str, Names], shocks: tuple[str, ...]) -> tuple[list[str], Floats]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import forecasting, moments, responses, simulation, smoothing
 from pymc_dsge.model.arguments import Names, positions
 from pymc_dsge.model.batches import coordinates, warn_of_draws
+from pymc_dsge.model.conditioning import Conditioned
+from pymc_dsge.model.fit import Fit
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.points import Points
 from pymc_dsge.model.state_space import StateSpace, numbers_in_solution, solve_all
@@ -36,6 +38,7 @@ class Solution:
     _system: StateSpace
     _draws: xr.DataArray  # only its dimensions and coordinates are used
     _thetas: Floats
+    _fit: Fit = field(default_factory=Fit)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{dim}: {size}" for dim, size in self._draws.sizes.items())
@@ -125,8 +128,9 @@ class Solution:
 
     def smooth(
         self,
-        data: Any,
+        data: Any = None,
         *,
+        init: str | None = None,
         variables: Names = None,
         samples: int | None = None,
         random_seed: Any = None,
@@ -136,24 +140,37 @@ class Solution:
         An observable includes its trend, so with its error it equals the data; `trend` is its
         steady state plus its slope times the row number. With `samples`, these are instead random
         draws along `sample`, so that bands over them include the uncertainty about the state.
+
+        `data` and `init` are as in `DSGEModel.loglik`, but over a sampler's draws `init` defaults
+        to that of their likelihood. Results are in logs under `loglinear`. Under `prefilter` the
+        observables have their means back.
         """
-        return smoothing.smooth(self, data, variables, samples, random_seed)
+        return smoothing.smooth(Conditioned.on(self, data, init), variables, samples, random_seed)
 
     def historical_decomposition(
-        self, data: Any, *, variables: Names = None, groups: Mapping[str, Names] | None = None
+        self,
+        data: Any = None,
+        *,
+        init: str | None = None,
+        variables: Names = None,
+        groups: Mapping[str, Names] | None = None,
     ) -> xr.DataArray:
         """What each shock has contributed, by (`time`, `variable`, `shock`).
 
         With the entry "initial", for the state before the sample, they sum to the smoothed
         deviation from the steady state and trend. `groups` maps a name to the shocks it merges.
+        `data` and `init` are as in `smooth`.
         """
-        return smoothing.historical_decomposition(self, data, variables, groups)
+        return smoothing.historical_decomposition(
+            Conditioned.on(self, data, init), variables, groups
+        )
 
     def forecast(
         self,
         data: Any,
         horizon: int,
         *,
+        init: str | None = None,
         conditions: Any = None,
         measurement_errors: bool = False,
         variables: Names = None,
@@ -162,9 +179,17 @@ class Solution:
 
         `std` covers future shocks and the last state, and on request the observables' measurement
         errors. `conditions` maps variables to their paths from horizon 1, NaN where free, or is a
-        dated DataFrame. Any shock may bring them about, and none is foreseen.
+        dated DataFrame. Any shock may bring them about, and none is foreseen. `data`, which may
+        be None, and `init` are as in `smooth`.
         """
-        return forecasting.forecast(self, data, horizon, variables, conditions, measurement_errors)
+        given = Conditioned.on(self, data, init)
+        return forecasting.forecast(given, horizon, variables, conditions, measurement_errors)
+
+    def _as_measured(self) -> Solution:
+        """In logs if the likelihood is, though the file's first solving command is not."""
+        if (model := self.model._in_units_of_data) is self.model:
+            return self
+        return solve(model, Points(self._draws, self._thetas, "these parameters"), self._fit)
 
     def _by_name(self, values: Floats, name: str, dim: str, names: Sequence[str]) -> xr.DataArray:
         values = values.reshape(*self._draws.shape, -1).copy()
@@ -181,7 +206,7 @@ def _first_failure(layout: xr.DataArray, system: StateSpace) -> str:
     return f" (the first at {place})" if place else ""
 
 
-def solve(model: DSGEModel, points: Points) -> Solution:
+def solve(model: DSGEModel, points: Points, fit: Fit | None = None) -> Solution:
     """What `DSGEModel.solve` does."""
     layout, thetas, words = points
     sizes = {str(dim): size for dim, size in layout.sizes.items()}
@@ -193,4 +218,4 @@ def solve(model: DSGEModel, points: Points) -> Solution:
     warn_of_draws(
         int(failed), len(thetas), f"have no unique stable solution{_first_failure(layout, system)}"
     )
-    return Solution(model, system, layout, thetas)
+    return Solution(model, system, layout, thetas, fit or Fit())

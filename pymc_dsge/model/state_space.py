@@ -53,12 +53,12 @@ class StateSpace:
         """(p, row): 1 where that row of x is that observable."""
         return (self.observed[:, None] == rows).astype(float)
 
-    def mean(self, times: NDArray[np.int64], rows: NDArray[np.int64]) -> Floats:
-        """The steady state of x[rows] with any trend, (vector, time, row). The data start at 1."""
+    def mean(self, times: NDArray[Any], rows: NDArray[np.int64]) -> Floats:
+        """The steady state of x[rows] with any trend, (vector, time, row)."""
         slopes = self.trend @ self.measured(rows)
         return self.steady[:, None, rows] + times[:, None] * slopes[:, None]
 
-    def observed_mean(self, times: NDArray[np.int64]) -> Floats:
+    def observed_mean(self, times: NDArray[Any]) -> Floats:
         return self.mean(times, self.observed)
 
     def propagate(self, start: Floats, shocks: Floats, rows: NDArray[np.int64]) -> Floats:

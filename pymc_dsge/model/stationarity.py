@@ -50,6 +50,20 @@ def stationary_part(
     return replace(system, P=P), exists
 
 
+def unit_root_projector(system: StateSpace) -> Floats:
+    """(row, k, k): a state's part in the unit roots, which is all that is left in the long run."""
+    projector = np.zeros_like(system.T)
+    for b in np.flatnonzero(has_unit_root(system)):
+        right, left = (_unit_root_basis(T) for T in (system.T[b], system.T[b].T))
+        projector[b] = right @ np.linalg.pinv(left.T @ right) @ left.T
+    return projector
+
+
+def _unit_root_basis(T: Floats) -> Floats:
+    _, basis, count = linalg.schur(T, sort=lambda x, y: abs(complex(x, y)) >= STATIONARY)
+    return basis[:, :count]
+
+
 def lyapunov(T: Floats, V: Floats) -> Floats:
     """X = T X T' + V for stacks of stable matrices, by doubling (Smith 1968)."""
     for _ in range(_MAX_DOUBLINGS):
@@ -96,6 +110,11 @@ def impacts(system: StateSpace) -> Floats:
     return system.R @ lower_factor(system.Q)
 
 
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMES_SHOWN
+    return ", ".join(names[:_MOST_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
+
+
 def warn_of_unit_roots(
     solution: Solution, missing: Floats, names: Sequence[str], what: str
 ) -> None:
@@ -103,8 +122,7 @@ def warn_of_unit_roots(
     solved = solution._system.status == 0
     absent = np.isnan(missing).reshape(len(solved), -1, len(names)).any(axis=1)[solved]
     if culprits := [name for name, flag in zip(names, absent.any(axis=0), strict=True) if flag]:
-        more = len(culprits) - _MOST_NAMES_SHOWN
-        shown = ", ".join(culprits[:_MOST_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
+        shown = listed(culprits)
         where = f" in {absent.any(axis=1).sum()} of {len(solved)} draws" * (len(solved) > 1)
         message = (
             f"There is a unit root in {shown}{where}, so {what} do not exist there and are NaN."

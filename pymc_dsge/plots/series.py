@@ -70,7 +70,7 @@ def smoothed_figure(
         if what in ("shocks", "measurement_errors"):
             curves.draw_zero(ax, x)
         drawn = curves.draw_fan(ax, x, levels[:, panel])
-        if history := _history(data, name):
+        if history := _history(data, name, smoothed):
             drawn = drawn or [ax.lines[-1]]
             drawn[0].set_label("median" if len(levels) > 1 else "model")
             drawn += ax.plot(*history, **curves.DATA, linestyle=(0, (1, 1)))
@@ -104,7 +104,7 @@ def plot_forecast(
     handles, span = dict[Any, Artist](), x
     for panel, (ax, name) in enumerate(zip(axes, names, strict=True)):
         drawn = curves.draw_fan(ax, x, levels[:, panel])
-        if past := _history(data, name):
+        if past := _history(data, name, forecast):
             before, values = (array[-history:] for array in past)
             drawn += ax.plot(before, values, **curves.DATA)
             ax.plot(
@@ -154,7 +154,8 @@ def _check_dates(data: Any, dated: bool) -> None:
         )
 
 
-def _history(data: Any, name: str) -> tuple[np.ndarray, np.ndarray] | None:
+def _history(data: Any, name: str, result: Any) -> tuple[np.ndarray, np.ndarray] | None:
+    """The data in the units of `result`."""
     if hasattr(data, "to_frame"):
         data = data.to_frame()
     if data is not None and not hasattr(data, "keys"):
@@ -162,4 +163,6 @@ def _history(data: Any, name: str) -> tuple[np.ndarray, np.ndarray] | None:
     if data is None or name not in data or np.isnan(np.array(data[name], float)).all():
         return None
     values = observation_matrix(data, [name])[:, 0]
+    if result.attrs.get("logs"):
+        values = np.log(np.where(values > 0, values, np.nan))
     return curves.time_values(time_index(data, len(values)))[0], values

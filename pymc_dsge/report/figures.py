@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import matplotlib.style
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
+from pymc_dsge.model.sample import Sample
+from pymc_dsge.model.stationarity import stationary_part
 from pymc_dsge.plots.intervals import moments_figure
 from pymc_dsge.plots.irf import irf_figure
 from pymc_dsge.plots.prior_posterior import prior_posterior_figure
@@ -27,14 +28,14 @@ _FEWEST_PERIODS = 4  # for a sample's autocorrelation
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "pymc-dsge"}
 
 
-def images(solution: "Solution", idata: Any, data: pd.DataFrame) -> dict[str, str]:
+def images(solution: "Solution", idata: Any, data: Sample) -> dict[str, str]:
     """Each figure as a data URI, by its name in the page. `solution` is over some of the draws."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         return {name: _data_uri(figure) for name, figure in _figures(solution, idata, data)}
 
 
-def _figures(solution: "Solution", idata: Any, data: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
+def _figures(solution: "Solution", idata: Any, data: Sample) -> Iterator[tuple[str, Figure]]:
     model, shown = solution.model, solution.model.observables
     yield "prior_posterior", prior_posterior_figure(Figure, model, idata)
     yield "traces", trace_figure(Figure, idata, list(model.estimated))
@@ -47,8 +48,11 @@ def _figures(solution: "Solution", idata: Any, data: pd.DataFrame) -> Iterator[t
     yield "decomposition", decomposition_figure(Figure, parts, shown)
     smoothed = solution.smooth(data, variables=shown, samples=1, random_seed=0)
     yield "shocks", smoothed_figure(Figure, smoothed, "shocks")
-    if len(data) >= _FEWEST_PERIODS:
-        yield "moments", moments_figure(Figure, solution.sample_moments(data, random_seed=0), shown)
+    exists = stationary_part(solution._system)[1][:, solution._system.observed].all(axis=0)
+    stationary = [name for name, flag in zip(shown, exists, strict=True) if flag]
+    if stationary and len(data.y) >= _FEWEST_PERIODS:
+        moments = solution.sample_moments(data, variables=stationary, random_seed=0)
+        yield "moments", moments_figure(Figure, moments, stationary)
 
 
 def _data_uri(figure: Figure) -> str:

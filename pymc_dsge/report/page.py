@@ -11,7 +11,7 @@ from pymc_dsge import __version__, compat
 from pymc_dsge.bayes.evidence.marginal_likelihood import from_stored
 from pymc_dsge.errors import DSGEWarning
 from pymc_dsge.report.figures import images
-from pymc_dsge.report.saved_run import data_of
+from pymc_dsge.report.saved_run import sample_of
 from pymc_dsge.report.table import HEADINGS, column_groups, format_cells
 from pymc_dsge.report.verdict import describe_run, judge
 
@@ -28,7 +28,7 @@ def render_page(model: "DSGEModel", idata: Any, summary: pd.DataFrame) -> str:
     with warnings.catch_warnings(record=True, category=DSGEWarning, action="always") as caught:
         evidence = from_stored(idata, "bridge") if "evidence" in groups else None
         solution = model.solve(groups["posterior"][list(model.estimated)], draws=_DRAWS)
-        pictures = images(solution, idata, data_of(idata))
+        pictures = images(solution, idata, sample_of(idata))
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -3,11 +3,13 @@
 import warnings
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pymc_dsge.compat import groups
 from pymc_dsge.errors import DSGEError, DSGEWarning
 from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.sample import STARTS, Sample
 from pymc_dsge.modfile import parse_mod
 
 _ATTRIBUTES = ("model_name", "model_text", "sample", "presample", "sampler", "random_seed")
@@ -30,6 +32,21 @@ def model_of(idata: Any, source: object) -> DSGEModel:
             f"{source} lacks the draws of {', '.join(missing)}. Estimate the model again."
         )
     return model
+
+
+def sample_of(idata: Any) -> Sample:
+    """The data as the run's likelihood saw them. Older runs had only the defaults."""
+    attrs, data = groups(idata)["posterior"].attrs, data_of(idata)
+    return Sample(
+        np.array(data, float, order="C"),
+        tuple(data.columns),
+        data.index,
+        np.zeros(data.shape[1]) + attrs.get("means_removed", 0.0),
+        bool(attrs.get("logs_taken", 0)),
+        int(attrs["presample"]),
+        STARTS[attrs.get("init", "stationary")],
+        float(attrs.get("trend_origin", 1.0)),
+    )
 
 
 def data_of(idata: Any) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -55,9 +56,16 @@ def describe_run(idata: Any) -> dict[str, str]:
     attrs = posterior.attrs
     presample = int(attrs["presample"])
     seconds = f" in {attrs['sampling_time']:.0f} s" if "sampling_time" in attrs else ""
+    init = attrs.get("init", "stationary")
+    details = {
+        "in logs": attrs.get("logs_taken", 0),
+        "demeaned": np.any(attrs.get("means_removed", 0)),
+        f"with a presample of {presample}": presample,
+        f"from a {init} start": init != "stationary",
+    }
     return {
         "Model": attrs["model_name"],
-        "Sample": attrs["sample"] + f", with a presample of {presample}" * (presample > 0),
+        "Sample": ", ".join([attrs["sample"], *(words for words, on in details.items() if on)]),
         "Sampler": f"{attrs['sampler']}, {_size(posterior)}{seconds}",
         "Seed": attrs["random_seed"],
     }

@@ -15,9 +15,9 @@ from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.batches import Noise
+from pymc_dsge.model.disturbances import drawn_disturbances, expected_disturbances
 from pymc_dsge.model.likelihood import Likelihood
 from pymc_dsge.model.memory import check_fits
-from pymc_dsge.model.smoothing import drawn_disturbances, expected_disturbances
 from pymc_dsge.model.state_space import StateSpace, lower_factor, solve_all
 from pymc_dsge.model.stationarity import covariance_root, impacts, state_covariance, stationary_part
 
@@ -46,7 +46,11 @@ def run_trial(
     if smoothing:
         theta, system, innovations = _back_out(design, theta, system, sample, seed)
     simulated = _bootstrap(
-        design, system, innovations, len(sample.chosen), np.random.default_rng(seed)
+        design,
+        system,
+        innovations,
+        sample.origin + np.arange(len(sample.chosen)),
+        np.random.default_rng(seed),
     )
     x = design.filtered(np.concatenate([sample.chosen[None], simulated]))
     if tied := design.descriptors.dependent(x[1]):
@@ -61,6 +65,12 @@ def solved(model: DSGEModel, theta: Floats, point: str, stationary: bool = False
         model._translation, theta[None], STATIONARY if stationary else UNIT_ROOTS_ALLOWED
     )
     if system.status[0] != Status.OK:
+        if stationary:
+            solved(model, theta, point)
+            raise SolutionError(
+                f"{model._description.file}: at {point}, the model has a unit root, and the test's "
+                "smoother needs a stationary start. Use innovations='normal', with a filter."
+            )
         raise model._why_unsolved(theta, point)
     return system
 
@@ -69,7 +79,7 @@ def _back_out(
     design: Design, theta: Floats, system: StateSpace, sample: Sample, seed: int
 ) -> tuple[Floats, StateSpace, Floats]:
     model, y = design.model, sample.observables
-    deviations = y - system.observed_mean(np.arange(len(y)) + 1)
+    deviations = y - system.observed_mean(sample.origin + np.arange(len(y)))
     sources = np.count_nonzero(np.diag(system.Q[0])) + np.count_nonzero(np.diag(system.H[0]))
     compile_smoother()
     if sources > y.shape[1] or np.isnan(y).any():
@@ -96,11 +106,12 @@ def _bootstrap(
     design: Design,
     system: StateSpace,
     innovations: Floats | None,
-    periods: int,
+    times: Floats,
     rng: np.random.Generator,
 ) -> Floats:
     """Samples of the tested variables, (sample, period, variable). All move a period together."""
     (_, k, e), count, rows = system.sizes, design.bootstraps, design.rows
+    periods = len(times)
     check_fits(
         count * periods * (len(rows) * (design.descriptors.var_lags + 3) * 2 + 1),
         "The bootstrap",
@@ -127,4 +138,4 @@ def _bootstrap(
             joint = pushes[rng.integers(len(pushes), size=count)]
         joint += state @ G.T
         state, paths[t] = joint[:, :k], joint[:, k:]
-    return paths.swapaxes(0, 1) + system.mean(np.arange(periods) + 1, rows)
+    return paths.swapaxes(0, 1) + system.mean(times, rows)

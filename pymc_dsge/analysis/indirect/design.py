@@ -11,14 +11,13 @@ import pandas as pd
 
 from pymc_dsge.analysis.indirect.descriptors import KINDS, Descriptors
 from pymc_dsge.analysis.indirect.error_terms import ErrorTerm, read_error_terms
-from pymc_dsge.data import observation_matrix
 from pymc_dsge.errors import ArgumentError, DataError, did_you_mean
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names, horizon_length, positions, select, whole_number
 from pymc_dsge.model.conditioning import time_index
 from pymc_dsge.model.hp_filter import hp_cycle, read_smoothing
-from pymc_dsge.model.likelihood import check_observables, prepare
+from pymc_dsge.model.sample import check_observables, read_series
 from pymc_dsge.model.state_space import StateSpace
 
 _FILTERS = ("hp", "linear", "difference")
@@ -31,6 +30,7 @@ class Sample:
     chosen: Floats  # (periods, variables)
     observables: Floats  # (periods, p), for the smoother; empty if the innovations are drawn
     time: pd.Index
+    origin: float = 1.0  # the trends' time in the first period
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +63,9 @@ class Design:
         return cycle * (cycle.std(axis=1) > 1e-11 * abs(x).max(axis=1))[:, None]
 
     def read(self, data: Any) -> Sample:
-        if data is None:
-            raise DataError(f"No data were given. Pass a table with {', '.join(self.variables)}.")
-        chosen = observation_matrix(data, self.variables)
-        time = time_index(data, len(chosen))
+        """In logs and demeaned if the likelihood's data are. None is the model's own datafile."""
+        series = read_series(self.model, data, self.variables)
+        chosen, time = series.y, time_index(series, len(series.y))
         if np.isnan(chosen).any():
             row, column = np.argwhere(np.isnan(chosen))[0]
             raise DataError(
@@ -77,10 +76,10 @@ class Design:
         self.descriptors.check_length(len(chosen) - (self.filter == "difference"))
         if tied := self.descriptors.dependent(self.filtered(chosen[None].copy())[0]):
             raise DataError(f"In the data, {collinear(tied)}")
-        observed = (
-            np.empty((0, 0)) if self.route == "normal" else prepare(self.model, data, None, None)[1]
-        )
-        return Sample(chosen, observed, time)
+        observed = np.empty((0, 0))
+        if self.route != "normal":
+            observed = read_series(self.model, data, self.model.observables).y
+        return Sample(chosen, observed, time, series.origin)
 
     def describe(self) -> dict[str, str]:
         """The choices in words, by their captions."""

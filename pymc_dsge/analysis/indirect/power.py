@@ -19,8 +19,8 @@ from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names, horizon_length, seed_of, select, whole_number
 from pymc_dsge.model.batches import Noise
+from pymc_dsge.model.disturbances import draw_disturbances
 from pymc_dsge.model.points import read_values
-from pymc_dsge.model.simulation import draw_disturbances
 from pymc_dsge.model.stationarity import stationary_part
 from pymc_dsge.progress import progress
 from pymc_dsge.workers import Workers
@@ -56,6 +56,7 @@ def indirect_inference_power(
 
     Returns by falseness the share `rejected` of those `tested`, its `se`, and the `unsolved`.
     """
+    model = model._at_estimation
     points, levels = one_point(model, params), read_values("falseness", falseness)
     true = isinstance(innovations, str) and innovations == "true"
     design = design_at(model, points, options | {"innovations": "normal" if true else innovations})

@@ -47,6 +47,7 @@ def indirect_inference_test(
 
     params, draws : as in `DSGEModel.solve`. Each draw is tested, with the same random numbers.
     variables : by default the observables. Each needs a column in `data`, without gaps.
+    data : None for the model's own datafile. `loglinear` and `prefilter` apply to them.
 
     The options are:
 
@@ -59,6 +60,7 @@ def indirect_inference_test(
         one variable), "responses" (the VAR's, with `shock=` and `horizon=`), or a function from a
         DataFrame to numbers.
     """
+    model = model._at_estimation
     points = read_points(model, params, draws)
     design = design_at(
         model, points, options | {"variables": variables, "lags": lags, "bootstraps": bootstraps}
@@ -79,6 +81,7 @@ def indirect_inference_grid(
         )
     ((key, listed),) = grid.items()
     names, values = key if isinstance(key, tuple) else (key,), read_values(key, listed)
+    model = model._at_estimation
     one_point(model, params)
     given = model._space.named(params) | dict.fromkeys(names, xr.DataArray(values, dims="value"))
     test = indirect_inference_test(model, given, data, **options)

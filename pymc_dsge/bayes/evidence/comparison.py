@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.special import softmax
 
 from pymc_dsge.analysis.averaging import read_weights
-from pymc_dsge.bayes.evidence.marginal_likelihood import check_method, from_stored
+from pymc_dsge.bayes.evidence.marginal_likelihood import check_method, diffuse_terms, from_stored
 from pymc_dsge.bayes.parameter_graph import PRESAMPLE_SUFFIX
 from pymc_dsge.bayes.results import read_groups
 from pymc_dsge.errors import ArgumentError, DataError
@@ -32,6 +32,7 @@ def compare(
         raise ArgumentError("compare takes a mapping from each model's name to its result.")
     prior = read_weights(prior_weights or dict.fromkeys(results, 1.0), list(results))
     _check_same_data(results)
+    _check_same_unit_roots(results)
     estimates = [from_stored(idata, method, name) for name, idata in results.items()]
     value, se, mass = np.array([(e.value, e.se, e.prior_mass) for e in estimates]).T
     with np.errstate(divide="ignore"):
@@ -65,6 +66,17 @@ def _check_same_data(results: Mapping[str, Any]) -> None:
         raise DataError(
             f"{first} and {name} were fitted to {difference}. Marginal likelihoods compare only on "
             "the same observations, so estimate both on one data set with one presample."
+        )
+
+
+def _check_same_unit_roots(results: Mapping[str, Any]) -> None:
+    counts = {name: diffuse_terms(read_groups(idata)) for name, idata in results.items()}
+    if len(set(counts.values()) - {-1}) > 1:
+        shown = ", ".join(f"{count} in {name}" for name, count in counts.items() if count >= 0)
+        raise DataError(
+            f"The diffuse filter spends observations on the start of unit roots: {shown}. Such "
+            "marginal likelihoods do not compare. Estimate all with one presample that covers "
+            "those observations: a period for each order of integration, if none is missing."
         )
 
 

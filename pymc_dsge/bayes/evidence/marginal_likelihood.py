@@ -17,6 +17,7 @@ from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import MASS_PREFIX
 from pymc_dsge.bayes.results import mark_format, read_groups
 from pymc_dsge.errors import ArgumentError, DSGEWarning, did_you_mean
+from pymc_dsge.model.fit import DIFFUSE_SUFFIX
 
 METHODS = ("bridge", "smc", "harmonic", "importance")
 _R_HAT_LIMIT = 1.05
@@ -96,8 +97,23 @@ def from_stored(idata: Any, method: str | None, name: str | None = None) -> Marg
         cure = "Sample more draws" + " and use method='bridge'" * (method != "bridge")
         message = f"The {method} estimate{of} is unreliable: {'; '.join(doubts)}. {cure}."
         warnings.warn(message, DSGEWarning, stacklevel=3)
+    if diffuse_terms(found):
+        warnings.warn(
+            f"The marginal likelihood{of} rests on a flat prior for the start of its unit roots, "
+            "so its level is arbitrary. It compares only with that of a model whose unit roots "
+            "move the observables alike. A presample that covers the first periods cures this.",
+            DSGEWarning,
+            stacklevel=3,
+        )
     prior_mass = math.nan if record is None else record.attrs["prior_mass"]
     return MarginalLikelihood(float(value), float(se), float(prior_mass), method)
+
+
+def diffuse_terms(found: Mapping[str, xr.Dataset]) -> int:
+    """How many observations that count have no proper density; -1 if that is not known."""
+    constants = found.get("constant_data", xr.Dataset()).data_vars
+    counts = [x.values.item() for key, x in constants.items() if str(key).endswith(DIFFUSE_SUFFIX)]
+    return -1 if -1 in counts else int(sum(counts))
 
 
 def _log_mass_within_bounds(found: Mapping[str, xr.Dataset]) -> float:

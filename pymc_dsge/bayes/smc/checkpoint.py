@@ -106,7 +106,7 @@ class Checkpoint:
         prior, likelihood = self._posterior.evaluate(sample.Z)
         if not np.allclose(likelihood, sample.likelihood, rtol=1e-7, atol=1e-5):
             raise self._refusal(
-                "is of another model: the equations, fixed parameters or presample differ"
+                "is of another model: the equations, fixed parameters, presample or init differ"
             )
         if not np.allclose(prior, sample.prior, rtol=1e-9, atol=1e-7):
             raise self._refusal("is of another model: the priors differ")

@@ -1,0 +1,71 @@
+"""The rows that a file's `estimation` names: datafile, xls_sheet, xls_range, first_obs and nobs."""
+
+from __future__ import annotations
+
+import glob
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from pymc_dsge.data import read_observables
+from pymc_dsge.errors import DataError
+
+if TYPE_CHECKING:
+    from pymc_dsge.model.model import DSGEModel
+
+
+@dataclass(frozen=True, eq=False)
+class FileRows:
+    """Some rows of a data file. Trends count from `first`, the first one's number in the file."""
+
+    table: pd.DataFrame
+    first: int
+    name: str
+
+
+def file_rows(model: DSGEModel, names: Sequence[str], sheet: str | int | None = None) -> FileRows:
+    """The rows that `first_obs` and `nobs` choose. `sheet` replaces the file's."""
+    whole, command = whole_file(model, names, sheet), model._description.estimation
+    assert command
+    count = len(whole.table)
+    last = count if command.nobs is None else command.first_obs + command.nobs - 1
+    if not 1 <= command.first_obs <= last <= count:
+        asked = f"first_obs={command.first_obs}" + f", nobs={command.nobs}" * bool(command.nobs)
+        raise command.place.error(
+            f"{whole.name} has {count} rows of data, too few for {asked}. Choose rows that it has."
+        )
+    return FileRows(whole.table.iloc[command.first_obs - 1 : last], command.first_obs, whole.name)
+
+
+def whole_file(model: DSGEModel, names: Sequence[str], sheet: str | int | None = None) -> FileRows:
+    command = model._description.estimation
+    if not command or not command.datafile:
+        raise DataError(
+            f"No data were given for {model.name}, and its file names no datafile. Pass a table "
+            f"with the columns {', '.join(names)}."
+        )
+    path = model._folder / command.datafile.replace("\\", "/")
+    versions = tuple(
+        (file, (facts := file.stat()).st_mtime_ns, facts.st_size)
+        for file in map(Path, glob.glob(glob.escape(str(path)) + "*"))  # noqa: PTH207
+        if file.is_file()
+    )
+    sheet = command.xls_sheet if sheet is None else sheet
+    read = _read if versions else _read.__wrapped__
+    return FileRows(
+        read(path, tuple(names), sheet, command.xls_range, versions), 1, command.datafile
+    )
+
+
+@lru_cache(maxsize=4)
+def _read(
+    path: Path, names: tuple[str, ...], sheet: str | int | None, cells: str | None, _: object
+) -> pd.DataFrame:
+    """A likelihood in a loop reads its file again only once that has changed."""
+    table = read_observables(path, names, sheet=sheet, cells=cells)
+    dated = isinstance(table.index, pd.PeriodIndex | pd.DatetimeIndex)
+    return table if dated else table.set_axis(pd.RangeIndex(1, len(table) + 1))
