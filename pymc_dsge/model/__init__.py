@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pymc_dsge.model.model import DSGEModel, load_model
+from pymc_dsge.model.loading import load_model
+from pymc_dsge.model.model import DSGEModel
 from pymc_dsge.model.prior import Prior
 
 if TYPE_CHECKING:

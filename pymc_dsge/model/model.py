@@ -1,9 +1,8 @@
-"""`DSGEModel`, and loading one."""
+"""`DSGEModel`."""
 
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,8 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pymc_dsge.bundled import model_files
-from pymc_dsge.errors import ArgumentError, DSGEError, ModFileError, did_you_mean
+from pymc_dsge.errors import DSGEError
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
@@ -26,33 +24,12 @@ from pymc_dsge.model.likelihood import prepare
 from pymc_dsge.model.parameters import ParameterSpace
 from pymc_dsge.model.prior import Prior, read_prior
 from pymc_dsge.model.translation import Translation, translate
-from pymc_dsge.modfile import Description, read_mod
+from pymc_dsge.modfile import Description
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from pymc_dsge.model.solution import Solution
-
-
-def load_model(
-    name_or_path: str | os.PathLike[str], defines: Mapping[str, Any] | None = None
-) -> DSGEModel:
-    """Read a bundled model by its name, or any Dynare `.mod` file by its path.
-
-    `defines` is for macro variables. Macros are not supported, so it must be empty.
-    """
-    if defines:
-        raise ArgumentError("defines sets macro variables, and macros are not supported.")
-    path, bundled = Path(name_or_path), model_files()
-    if isinstance(name_or_path, str) and name_or_path in bundled:
-        path = bundled[name_or_path]
-    elif not (path.suffix or os.path.isfile(path) or len(path.parts) > 1):  # noqa: PTH113
-        raise ModFileError(
-            f"there is no such file or bundled model.{did_you_mean(path, bundled)} Give the path "
-            f"of a .mod file, or one of {', '.join(bundled)}.",
-            str(name_or_path),
-        )
-    return DSGEModel._build(read_mod(path))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

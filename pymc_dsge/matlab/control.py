@@ -1,0 +1,190 @@
+"""Follow statements in order. What a statement that cannot be evaluated could set is Unknown."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from pymc_dsge.matlab.evaluator import Evaluator, guarded
+from pymc_dsge.matlab.expressions import Tree
+from pymc_dsge.matlab.harmless import HARMLESS
+from pymc_dsge.matlab.statements import Block, Simple, flatten
+from pymc_dsge.matlab.values import (
+    ANY_OTHER,
+    Line,
+    UnevaluableError,
+    Unknown,
+    Value,
+    is_true,
+    matrix,
+    scalar,
+)
+
+_JUMPS = ("break", "continue", "return")
+# These set variables, whatever is done with their result.
+_FAR_REACHING = {"eval", "evalc", "evalin", "assignin", "run"}
+
+
+class Control(Evaluator):
+    def __init__(self) -> None:
+        super().__init__()
+        self.last_failure: Unknown | None = None
+        self.line = Line("", 0, "")
+
+    def run(self, program: Iterable[Any]) -> str | Unknown:
+        """Returns the jump that ended the statements, "" if none, an Unknown if one may have."""
+        remaining = iter(program)
+        for item in remaining:
+            jump: str | Unknown = ""
+            if isinstance(item, Block):
+                jump = self._block(item)
+            elif not isinstance(item, Simple):
+                self.run_foreign(item)
+            elif item.keyword in _JUMPS:
+                jump = item.keyword
+            else:
+                self._simple(item)
+            if isinstance(jump, Unknown):
+                self.doubt(remaining, jump)
+            if jump:
+                return jump
+        return ""
+
+    def run_foreign(self, statement: Any) -> None:
+        """For a language that embeds MATLAB: run one of its own statements."""
+
+    def doubt_foreign(self, statement: Any, unknown: Unknown) -> None:
+        """Likewise, for one that may or may not run."""
+
+    def assign(self, target: Tree, value: Value) -> None:
+        (_, name), steps = target[1:] if target[0] == "select" else (target, [])
+        self.variables[name] = self.updated(self.variable(name), steps, value)
+
+    def forget(self, name: str, field: str, unknown: Unknown) -> None:
+        old = self.variables.get(name, {})
+        keeps_others = field and isinstance(old, dict)
+        self.variables[name] = old | {field: unknown} if keeps_others else unknown
+
+    def forget_effects(self, function: str, statement: Simple, unknown: Unknown) -> None:
+        """A call that is not known to be harmless could set anything."""
+        self.steps += len(self.variables) / 50
+        if ANY_OTHER not in self.variables or self.steps < 1e6:
+            self.variables.update(dict.fromkeys([*self.variables, ANY_OTHER], unknown))
+
+    def doubt(self, program: Iterable[Any], unknown: Unknown) -> None:
+        """Forget all that these statements could set."""
+        self.last_failure = unknown
+        for statement in flatten(program):
+            self.steps += 1
+            if not isinstance(statement, Simple):
+                self.doubt_foreign(statement, unknown)
+                continue
+            for name, field in statement.written:
+                self.forget(name, field, unknown)
+            for function in self._calls_with_effects(statement):
+                self.forget_effects(function, statement, unknown)
+
+    def has_effects(self, function: str) -> bool:
+        """Whether a function that is called for its result may also set something."""
+        return function in _FAR_REACHING
+
+    def _calls_with_effects(self, statement: Simple) -> list[str]:
+        if statement.fault:
+            return [""]
+        names = [name for name in statement.names if self.variable(name) is None]
+        calls = [name for name in names if self.has_effects(name)]
+        if names and not statement.left and not statement.keyword:
+            first = statement.names[0]
+            calls += [first] if first in names and first not in HARMLESS else []
+        return calls
+
+    def _simple(self, statement: Simple) -> None:
+        first = statement.right[0] if statement.right else None
+        idle = first and first.kind == "name" and first.value in HARMLESS and not statement.left
+        self.steps += 1
+        if idle and not self._calls_with_effects(statement):
+            return
+        self.line = statement.line
+        try:
+            with guarded():
+                if statement.fault:
+                    raise UnevaluableError(statement.fault)
+                self.spend(1)
+                targets = statement.targets
+                try:
+                    values = self._results(statement.value, len(targets))
+                except UnevaluableError as error:
+                    if not targets or self._calls_with_effects(statement):
+                        raise
+                    self.last_failure = error.at(statement.line)
+                    values = [self.last_failure] * len(targets)
+                for i, target in enumerate(targets):
+                    self.assign(target, values[i])
+        except UnevaluableError as error:
+            self.doubt([statement], error.at(statement.line))
+
+    def _results(self, tree: Tree, wanted: int) -> list[Value]:
+        return [self.value(tree)] if wanted == 1 else self.values(tree, wanted)
+
+    def _block(self, block: Block) -> str | Unknown:
+        head = block.head
+        if head.keyword == "function":
+            return ""
+        try:
+            if head.fault:
+                raise UnevaluableError(head.fault)
+            if head.keyword == "try":
+                return self._try(block)
+            if head.keyword in ("if", "switch"):
+                return self.run(self._chosen(block))
+            for _ in self._rounds(head):
+                jump = self.run(block.clauses[0][1])
+                if isinstance(jump, Unknown):
+                    raise UnevaluableError(jump)
+                if jump in ("break", "return"):
+                    return jump if jump == "return" else ""
+            return ""
+        except UnevaluableError as error:
+            unknown = error.at(head.line)
+            self.doubt([block], unknown)
+            leaving = _JUMPS if head.keyword in ("if", "switch") else ("return",)
+            jumps = (s for s in flatten([block]) if isinstance(s, Simple) and s.keyword in leaving)
+            return unknown if any(jumps) else ""
+
+    def _try(self, block: Block) -> str | Unknown:
+        self.last_failure = None
+        jump = self.run(block.clauses[0][1])
+        if self.last_failure:  # MATLAB may have gone on, or to the catch
+            raise UnevaluableError(self.last_failure)
+        return jump
+
+    def _chosen(self, block: Block) -> list[Any]:
+        with guarded():
+            switch = block.head.keyword == "switch"
+            subject = self.value(block.head.value) if switch else None
+            for clause, body in block.clauses[switch:]:
+                if clause.keyword in ("else", "otherwise"):
+                    return body
+                value = self.value(clause.value)
+                if _matches(subject, value) if switch else is_true(value):
+                    return body
+        return []
+
+    def _rounds(self, head: Simple) -> Iterator[None]:
+        if head.keyword == "while":
+            while self._chosen(Block([(head, [head])])):
+                yield
+            return
+        with guarded():
+            (target,), columns = head.targets, matrix(self.value(head.value)).T
+        for column in columns:
+            with guarded():
+                self.spend(1)
+                self.assign(target, column[:, None])
+            yield
+
+
+def _matches(subject: Value, case: Value) -> bool:
+    if isinstance(case, list):
+        return any(_matches(subject, each) for each in case)
+    if isinstance(subject, str) or isinstance(case, str):
+        return isinstance(subject, str) and isinstance(case, str) and subject == case
+    return scalar(subject) == scalar(case)

@@ -1,0 +1,43 @@
+"""The files that a script may read."""
+
+from pathlib import Path
+
+from pymc_dsge.matlab.limits import MAX_FILE_BYTES
+from pymc_dsge.matlab.values import UnevaluableError
+
+
+class Folder:
+    """Files by their path from `root`. `seen` keeps those read; with no root it is all there is."""
+
+    def __init__(self, root: Path | None, seen: dict[str, bytes] | None = None) -> None:
+        self.root, self.seen = root, seen or {}
+
+    def read(self, name: str) -> bytes | None:
+        if name not in self.seen and self.root is not None:
+            try:
+                if path := find_file(self.root, name):
+                    self.seen[name] = self._content(path)
+            except (OSError, ValueError):
+                return None
+        return self.seen.get(name)
+
+    def label(self, name: str) -> str:
+        return name if self.root is None else str(self.root / name)
+
+    def _content(self, path: Path) -> bytes:
+        if path.stat().st_size + sum(map(len, self.seen.values())) > MAX_FILE_BYTES:
+            limit = f"{MAX_FILE_BYTES // 1_000_000} MB"
+            raise UnevaluableError(f"{path.name} takes the files read past the limit of {limit}")
+        return path.read_bytes()
+
+
+def find_file(root: Path, name: str) -> Path | None:
+    """As Windows would find it: backslashes part folders, and the case of a name is free."""
+    path = root / name.replace("\\", "/")
+    try:
+        if path.is_file():
+            return path
+        alike = [p for p in path.parent.iterdir() if p.name.lower() == path.name.lower()]
+        return alike[0] if len(alike) == 1 and alike[0].is_file() else None
+    except (OSError, ValueError):
+        return None

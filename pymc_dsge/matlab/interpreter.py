@@ -1,0 +1,189 @@
+"""Scripts and functions in files, and the commands that act on the workspace."""
+
+import fnmatch
+import posixpath
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from pymc_dsge.decoding import decode
+from pymc_dsge.matlab.control import Control
+from pymc_dsge.matlab.folder import Folder
+from pymc_dsge.matlab.functions import FUNCTIONS
+from pymc_dsge.matlab.matfile import read_variables
+from pymc_dsge.matlab.statements import Block, Simple, nest
+from pymc_dsge.matlab.tokens import phrases, read_numbers
+from pymc_dsge.matlab.values import (
+    ANY_OTHER,
+    Line,
+    UnevaluableError,
+    Unknown,
+    Value,
+    known,
+    matrix,
+    text,
+)
+
+# What `pwd` calls the folder of the script, so that no result depends on where that is.
+_HOME = "<home>"
+_LONGEST_QUOTED_LINE = 300
+_WRITES_ELSEWHERE = re.compile(rb"\b(global|assignin|evalin|set_param_value)\b")
+
+
+def read_program(content: bytes, file: str) -> list[Any]:
+    code = decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    lines = code.split("\n")
+    return nest(phrases(code, lambda i: Line(file, i + 1, lines[i][:_LONGEST_QUOTED_LINE])))
+
+
+class Interpreter(Control):
+    # The global variables that an embedding language keeps itself.
+    shared: frozenset[str] = frozenset()
+
+    def __init__(self, folder: Folder) -> None:
+        super().__init__()
+        self.folder = folder
+        self._current: str | Unknown = ""
+        self._path: list[str] = []
+        self._programs: dict[str, list[Any]] = {}
+        self._functions: dict[str, Block] = {}
+        self._found: dict[tuple[str, ...], str | None] = {}
+
+    def call(self, name: str, arguments: list[Value], wanted: int) -> list[Value]:
+        if name in self._functions:
+            return self._function(self._functions[name], arguments, wanted)
+        if file := self.find(f"{name}.m"):
+            return self._file(file, arguments, wanted)
+        match name:
+            case "load":
+                return self._load([*map(text, arguments)], wanted)
+            case "eval" if not wanted and len(arguments) == 1:
+                line = self.line
+                self.spend(len(code := text(arguments[0])))
+                self._script(nest(phrases(code, lambda _: line)))
+            case "run":
+                script = text(*arguments).removesuffix(".m")
+                return self._file(self._require(f"{script}.m"), [], 0)
+            case "clear" | "clearvars":
+                self._clear([*map(text, arguments)])
+            case "global":
+                for each in {*map(text, arguments)} - self.shared if self.depth else ():
+                    self.variables[each] = Unknown(self.line, f"'{each}' is a global variable")
+            case "pwd" | "cd" if not arguments:
+                return [posixpath.join(_HOME, known(self._current))]
+            case "cd":
+                self._current = self._from_home(text(*arguments))
+            case "addpath":
+                self._path = [*(self._from_home(text(a)) for a in arguments), *self._path][:100]
+            case "exist" if len(arguments) == 2 and text(arguments[1]) == "var":
+                value = self.variables.get(text(arguments[0]), self.variables.get(ANY_OTHER))
+                return [matrix(known(value) is not None)]
+            case _:
+                return super().call(name, arguments, wanted)
+        return []
+
+    def has_effects(self, function: str) -> bool:
+        try:
+            file = self.find(f"{function}.m")
+        except UnevaluableError:
+            return True
+        content = self.folder.read(file) if file else None
+        return super().has_effects(function) or bool(_WRITES_ELSEWHERE.search(content or b""))
+
+    def forget_effects(self, function: str, statement: Simple, unknown: Unknown) -> None:
+        if function == "cd":
+            self._current = unknown
+        elif function not in ("addpath", "global", *FUNCTIONS):
+            super().forget_effects(function, statement, unknown)
+
+    def find(self, name: str) -> str | None:
+        """The path of a file in the current folder or on the search path."""
+        if isinstance(self._current, Unknown) and not name.endswith(".m"):
+            raise UnevaluableError(self._current)
+        key = (name, str(self._current), *self._path)
+        if key not in self._found:
+            self.steps += 20 * (1 + len(self._path))
+            self._found[key] = next(filter(self.folder.read, self._candidates(name)), None)
+        return self._found[key]
+
+    def _candidates(self, name: str) -> Iterator[str]:
+        if not isinstance(self._current, Unknown):
+            yield self._from_home(name)
+        yield from (posixpath.normpath(posixpath.join(folder, name)) for folder in self._path)
+
+    def _from_home(self, path: str) -> str:
+        path = path.replace("\\", "/")
+        if path.startswith(_HOME):
+            return posixpath.normpath(f".{path.removeprefix(_HOME)}")
+        return posixpath.normpath(posixpath.join(known(self._current), path))
+
+    def _require(self, *names: str) -> str:
+        for name in names:
+            if file := self.find(name):
+                return file
+        raise UnevaluableError(f"there is no file {names[0]}")
+
+    def _file(self, file: str, arguments: list[Value], wanted: int) -> list[Value]:
+        if file not in self._programs:
+            self._programs[file] = read_program(self.folder.seen[file], self.folder.label(file))
+        program = self._programs[file]
+        functions = [b for b in program if isinstance(b, Block) and b.head.keyword == "function"]
+        outer = self._functions
+        self._functions = {b.head.names[0]: b for b in functions}
+        try:
+            if functions and program[0] is functions[0]:
+                return self._function(functions[0], arguments, wanted)
+            self._script(program)
+            return []
+        finally:
+            self._functions = outer
+
+    def _script(self, program: list[Any]) -> None:
+        with self.inside(self.variables):
+            self.run(program)
+
+    def _function(self, function: Block, arguments: list[Value], wanted: int) -> list[Value]:
+        head, body = function.clauses[0]
+        variables = {"nargin": matrix(len(arguments)), "nargout": matrix(wanted)}
+        variables.update(zip(head.names[1:], arguments, strict=False))
+        with self.inside(variables):
+            self.run(body)
+            return [self.values(("name", name), 1)[0] for name, _ in head.written[:wanted]]
+
+    def _load(self, words: list[str], wanted: int) -> list[Value]:
+        name, *patterns = (word for word in words if word not in ("-mat", "-ascii"))
+        file = self._require(f"{name}.mat", name) if "." not in name[-5:] else self._require(name)
+        content = self.folder.seen[file]
+        self.spend(100 + len(content) / 1000)
+        table = None if b"\0" in content[:200] else _read_table(content)
+        if table is not None:
+            stem = re.sub(r"\W", "_", posixpath.splitext(posixpath.basename(file))[0])
+            self.variables.update({} if wanted else {stem: table})
+            return [table]
+        found = read_variables(content, self.folder.label(file))
+        self.spend(sum(getattr(value, "size", 0) for value in found.values()) / 1000)
+        found = {k: v for k, v in found.items() if not patterns or _among(k, patterns)}
+        self.variables.update({} if wanted else found)
+        return [found]
+
+    def _clear(self, words: list[str]) -> None:
+        self.spend(len(self.variables) / 10)
+        if not words or words[0] in ("all", "-all", "variables"):
+            self.variables.clear()
+        elif words[0] not in ("global", "-global", "functions", "mex", "close", "clc"):
+            keep = words[0] == "-except"
+            if not keep and words[0].startswith("-"):
+                raise UnevaluableError(f"the option {words[0]} is not supported")
+            for name in [k for k in self.variables if _among(k, words) != keep]:
+                del self.variables[name]
+
+
+def _among(name: str, patterns: list[str]) -> bool:
+    return any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns)
+
+
+def _read_table(content: bytes) -> Value | None:
+    code = decode(content)
+    if re.search(r"^# name: ", code, re.MULTILINE):
+        return None
+    return read_numbers(re.sub(r"[%#][^\r\n]*|[,;]", " ", code).replace("\r", "\n"))

@@ -1,0 +1,103 @@
+"""The values of MATLAB variables, and the two ways of not having one."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymc_dsge.matlab.limits import MAX_ELEMENTS
+
+Array = NDArray[Any]
+Value = Any  # an Array of two dimensions, a str, a dict, a list, a function handle or an Unknown
+
+# In a workspace, the key of the Unknown that stands for every name without an entry.
+ANY_OTHER = "*"
+
+
+class Line(NamedTuple):
+    file: str
+    number: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A value that `line` could have set. `reason` can follow "because"."""
+
+    line: Line
+    reason: str
+
+    def __str__(self) -> str:
+        return f"line {self.line.number} of {self.line.file} cannot be evaluated: {self.reason}"
+
+
+class UnevaluableError(Exception):
+    """Holds a reason, or the Unknown that was read."""
+
+    def at(self, line: Line) -> Unknown:
+        (cause,) = self.args
+        return cause if isinstance(cause, Unknown) else Unknown(line, cause)
+
+
+def known(value: Value) -> Value:
+    if isinstance(value, Unknown):
+        raise UnevaluableError(value)
+    return value
+
+
+def matrix(value: Value) -> Array:
+    """Numbers, with truth values as 0 and 1."""
+    if isinstance(value, str):
+        return np.array([[*map(ord, value)]], dtype=float)
+    if not isinstance(known(value), np.ndarray | np.generic | float | int):
+        raise UnevaluableError("it computes with something that is not a number")
+    if np.iscomplexobj(value):
+        if np.imag(value).any():
+            raise UnevaluableError("its result is a complex number")
+        value = np.real(value)
+    return np.array(value, dtype=float, ndmin=2, copy=None)
+
+
+def scalar(value: Value) -> float:
+    numbers = matrix(value)
+    if numbers.size != 1:
+        raise UnevaluableError(f"it has {numbers.size} numbers where one is needed")
+    return numbers.item()
+
+
+def whole(value: Value) -> int:
+    if not (number := scalar(value)).is_integer():
+        raise UnevaluableError(f"it has {number:g} where a whole number is needed")
+    return int(number)
+
+
+def text(value: Value) -> str:
+    if isinstance(value, list) and len(value) == 1:
+        value = value[0]
+    if not isinstance(known(value), str):
+        raise UnevaluableError("it has no text where text is needed")
+    return value
+
+
+def is_true(value: Value) -> bool:
+    numbers = matrix(value)
+    if np.isnan(numbers).any():
+        raise UnevaluableError("its condition is not a number")
+    return bool(numbers.size and numbers.all())
+
+
+def shape_of(value: Value) -> tuple[int, ...]:
+    if isinstance(value, str):
+        return int(bool(value)), len(value)
+    if isinstance(value, list):
+        return len(value), int(bool(value))
+    return (1, 1) if isinstance(value, dict) else matrix(value).shape
+
+
+def check_size(*lengths: float) -> None:
+    count = 1.0
+    for length in lengths:
+        count *= max(length, 1)
+    if not count <= MAX_ELEMENTS:
+        raise UnevaluableError(f"it makes more than {MAX_ELEMENTS:,} numbers, which is the limit")
