@@ -1,57 +1,73 @@
-"""A column of text cells as numbers."""
+"""What one cell holds: nothing, a number, a date or text."""
 
-import math
 import re
+import unicodedata
+from enum import Enum, auto
 
-import numpy as np
+from pymc_dsge.data.spellings import readings
 
-from pymc_dsge.data.table import Column, quote
-
-_MISSING = frozenset(
+MISSING = frozenset(
     {"", ".", "..", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none"}
 )
-# float() alone would also take '1_0', 'infinity' and the digits of other scripts.
-_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
-_INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
-_WITH_COMMA = re.compile(r"[+-]?[\d.' ]*,\d[\d,.]*(e[+-]?\d+)?", re.IGNORECASE)
+# These mean "missing" only among numbers.
+PLACEHOLDERS = frozenset(
+    {":", "...", "…", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n.a", "nd", "n.d.", "-nan"}
+    | {"#n/a n/a", "#nv", "#n/d", "#není_k_dispozici"}
+)
+INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
+# Whether 5% is 5 or 0.05, and whether (5) is negative or provisional, only the author knows.
+DECORATED = re.compile(r"[-+($€£¥]{0,2} ?\d[\d.,' ]*(?:[-)%*]|(?<=\d))|#[A-Z/0]+[!?]")
 
 
-def parse_number(cell: str) -> float | None:
-    """The number in a cell, NaN for a missing one, None for anything else."""
-    if cell.lower() in _MISSING:
-        return math.nan
-    cell = cell.replace("\N{MINUS SIGN}", "-")
-    return float(cell) if _NUMBER.fullmatch(cell) else None
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    # float() alone would also take '1_0', 'infinity' and the digits of other scripts.
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?P<group>[{thousands}' ])\d{{3}}(?:(?P=group)\d{{3}})*)"
+    pattern = rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+    return re.compile(pattern, re.ASCII)
 
 
-def parse_numbers(column: Column) -> np.ndarray | None:
-    """The column as floats, or None if it is a column of text, such as notes."""
-    values = [_parse_cell(column, position) for position in range(len(column.cells))]
-    words = [position for position, value in enumerate(values) if value is None]
-    if not words:
-        return np.array(values, dtype=np.float64)
-    if len(words) > sum(value is not None and not math.isnan(value) for value in values):
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_TYPOGRAPHY = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
+    | dict.fromkeys("\u00a0\u2009\u202f", " ")
+    # Full-width forms only: Unicode's own folding would make 52 of a 5 with a footnote mark.
+    | {chr(code): unicodedata.normalize("NFKC", chr(code)) for code in range(0xFF01, 0xFF5F)}
+)
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    NUMBER = auto()
+    DATE = auto()
+    TEXT = auto()
+
+
+def parse_number(cell: str, decimal: str = ".") -> float | None:
+    """The number in a cell that has this decimal mark, or None."""
+    if not cell.isascii():
+        cell = cell.translate(_TYPOGRAPHY)
+    if not (match := _NUMBER[decimal].fullmatch(cell)):
         return None
-    raise column.error(
-        words[0],
-        f"{quote(column.cells[words[0]])} is not a number. "
-        "Correct it, or leave the cell empty if the observation is missing.",
-    )
+    if match["group"]:
+        cell = cell.replace(match["group"], "")
+    return float(cell.replace(",", "."))
 
 
-def _parse_cell(column: Column, position: int) -> float | None:
-    cell = column.cells[position]
-    if _WITH_COMMA.fullmatch(cell):
-        raise column.error(
-            position,
-            f"{quote(cell)} has a decimal comma or a thousands separator. "
-            "Save numbers with a decimal point and no separator, as in 1234.5.",
-        )
-    value = math.inf if _INFINITY.fullmatch(cell) else parse_number(cell)
-    if value is not None and math.isinf(value):
-        raise column.error(
-            position,
-            f"{quote(cell)} is infinite, perhaps from the log of zero. "
-            "Correct it, or leave the cell empty if the observation is missing.",
-        )
-    return value
+def is_number(cell: str) -> bool:
+    return parse_number(cell) is not None or parse_number(cell, ",") is not None
+
+
+def is_missing(cell: str) -> bool:
+    return (lower := cell.lower()) in MISSING or lower in PLACEHOLDERS
+
+
+def kind(cell: str) -> Kind:
+    """For finding the table. A spoilt number counts as one, so that its row is not passed over."""
+    if is_missing(cell):
+        return Kind.EMPTY
+    if is_number(cell):
+        return Kind.NUMBER
+    if readings(cell):
+        return Kind.DATE
+    spoilt = DECORATED.fullmatch(cell) or (INFINITY.fullmatch(cell) and not cell[0].isalpha())
+    return Kind.NUMBER if spoilt else Kind.TEXT

@@ -1,98 +1,150 @@
-"""Find the column of dates in a table, and read it as periods."""
+"""Read a column of dates as periods, and put rows in their order."""
 
-import re
-from itertools import pairwise
+from collections import Counter
 
 import numpy as np
 import pandas as pd
 
-from pymc_dsge.data.cells import parse_number
-from pymc_dsge.data.periods import FORMS, first_break, parse_period
-from pymc_dsge.data.table import Column, quote
+from pymc_dsge.data.limits import SKIPPED_PERIODS
+from pymc_dsge.data.periods import FORMS, parse_period
+from pymc_dsge.data.spellings import PLAIN, Stamp, readings
+from pymc_dsge.data.table import Column, quote, warn
+from pymc_dsge.errors import DataError
 
-_CALENDAR_NAMES = frozenset({"date", "dates", "observation_date", "quarter", "month"})
-_NAMES = _CALENDAR_NAMES | {"", "period", "time", "year"}
-_DATE_CODE = re.compile(r"\d{5,8}")  # a spreadsheet's count of days, or 19660101
-_LIKE_A_DATE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d+[-/.]\w+[-/.]\d+|\dQ\d", re.IGNORECASE)
-_FREQUENCY_BY_MONTHS = {1: "M", 3: "Q", 12: "Y"}
-
-
-def find_dates(columns: list[Column]) -> Column | None:
-    """The column that dates the rows, if any. Spelled-out dates win over bare years."""
-    for test in (_has_periods, _has_unread_dates, _has_years):
-        if found := next(filter(test, columns), None):
-            return found
-    for column in columns:
-        _refuse_countdown(column)
-    return None
+STYLES = ("dmy", "mdy", "quarters", "months")
+_MONTHS_IN = {"M": 1, "Q": 3, "Y": 12}
+_MOST_SHOWN = 5
 
 
-def parse_dates(column: Column) -> pd.PeriodIndex:
-    """The column as consecutive periods."""
-    periods: list[pd.Period] = []
-    for position, cell in enumerate(column.cells):
-        period = parse_period(cell)
-        if period is None:
-            problem = f"{quote(cell)} is not read as a date" if cell else "the date is missing"
-            cure = f"Write dates as {FORMS}, and remove any rows of units, totals or notes."
-            raise column.error(position, f"{problem}. {cure}")
-        if periods and period.freq != periods[0].freq:
-            raise column.error(
-                position,
-                f"{quote(cell)} is another kind of date than {quote(column.cells[0])} above it. "
-                "Write all dates in one form.",
-            )
-        periods.append(period)
-    index = pd.PeriodIndex(periods, name=column.name or None)
-    if index.freqstr == "D":
-        index = index.asfreq(_frequency(column, index))
-    if found := first_break(index):
-        position, problem = found
-        if index.freqstr.startswith("Y") and index.has_duplicates:
-            problem += " Quarters or months go in the same cell as the year: 1966Q1, 1966M01."
-        raise column.error(position, problem)
-    return index
+class NotDates(DataError):
+    """No reading makes periods of the cells."""
 
 
-def _frequency(column: Column, days: pd.PeriodIndex) -> str:
-    months = np.abs(np.diff(days.unique().asfreq("M").asi8))
-    spacing = int(np.bincount(months).argmax()) if len(months) else 0
-    if spacing not in _FREQUENCY_BY_MONTHS:
-        raise column.error(
-            0,
-            "the dates are not a month, a quarter or a year apart. "
-            "Write them as 1966Q1, 1966M01 or 1966, or remove the column.",
-        )
-    return _FREQUENCY_BY_MONTHS[spacing]
+def parse_dates(column: Column, style: str | None = None) -> pd.PeriodIndex:
+    """Each row's period, in the file's order.
+
+    All cells are read in one style. Of several that fit, the one with the fewest breaks wins:
+    1999:4 followed by 2000:1 is a quarter.
+    """
+    cells = [readings(cell) for cell in column.cells]
+    styles = list(dict.fromkeys(name for cell in cells for name in cell)) or [PLAIN]
+    if style in styles:
+        styles = [style]
+    stamps = {name: [cell.get(name, cell.get(PLAIN)) for cell in cells] for name in styles}
+    fitting = {name: [x for x in found if x] for name, found in stamps.items() if all(found)}
+    if not fitting:
+        raise _unread(column, min(stamps.values(), key=lambda found: found.count(None)).index(None))
+    if {"dmy", "mdy"} <= fitting.keys() and len({x.year for x in fitting["dmy"]}) == 1:
+        _refuse_either_order(column, fitting["dmy"], fitting["mdy"])
+    indexes, failures = {}, []
+    for name, found in fitting.items():
+        try:
+            indexes[name] = _periods(column, found)
+        except NotDates as failure:
+            failures.append(failure)
+    if not indexes:
+        raise failures[0]
+    return _most_regular(column, indexes).rename(column.name or None)
 
 
-def _most(matches: list[bool]) -> bool:
-    return any(matches) and 2 * sum(matches) >= len(matches)
-
-
-def _has_periods(column: Column) -> bool:
-    return _most([not cell.isdigit() and parse_period(cell) is not None for cell in column.cells])
-
-
-def _has_unread_dates(column: Column) -> bool:
-    """Dates in a form that is not read must not pass as notes: their order would go unchecked."""
-    if column.name.lower() in _CALENDAR_NAMES and all(map(_DATE_CODE.fullmatch, column.cells)):
-        return True
-    return (column.number == 1 or column.name.lower() in _NAMES) and _most(
-        [parse_number(cell) is None and bool(_LIKE_A_DATE.search(cell)) for cell in column.cells]
+def _unread(column: Column, position: int) -> NotDates:
+    cell = column.cells[position]
+    problem = f"{quote(cell)} is not read as a date" if cell else "the date is missing"
+    if readings(cell):
+        problem = f"{quote(cell)} is another kind of date than the others"
+    return NotDates(
+        f"{column.place(position)}: {problem}. Write all dates in one form, such as {FORMS}, "
+        "or give read_data the table's cells=."
     )
 
 
-def _has_years(column: Column) -> bool:
-    # A row counter also runs through the years, but it does not start among them.
-    years = [bool(re.fullmatch(r"(1[5-9]|2[01])\d\d", cell)) for cell in column.cells]
-    return column.name.lower() in _NAMES and years[0] and _most(years)
+def _refuse_either_order(column: Column, first: list[Stamp], second: list[Stamp]) -> None:
+    """Within one year, the firsts of some months could as well be some days of January."""
+    for position, (one, other) in enumerate(zip(first, second, strict=True)):
+        if one != other:
+            raise column.error(
+                position,
+                f"{quote(column.cells[position])} could have the day or the month first. Give "
+                "read_data dates='dmy' or dates='mdy', or write dates as 1966Q1 or 1966-01-01.",
+            )
 
 
-def _refuse_countdown(column: Column) -> None:
-    """Time written as plain numbers (1966.25, or 1, 2, 3) stays a column, but must run forward."""
-    if column.name.lower() not in _NAMES or len(column.cells) < 3:
-        return
-    pairs = pairwise(map(parse_number, column.cells))
-    if all(above is not None and below is not None and below < above for above, below in pairs):
-        raise column.error(1, "time runs backwards. Sort the rows from the oldest to the newest.")
+def _periods(column: Column, stamps: list[Stamp]) -> pd.PeriodIndex:
+    unit = stamps[0].unit
+    for position, stamp in enumerate(stamps):
+        if stamp.unit != unit:
+            raise NotDates(
+                f"{column.place(position)}: {quote(column.cells[position])} is another kind of "
+                f"date than {quote(column.cells[0])}. Write all dates in one form, or give "
+                "read_data the cells= of one kind."
+            )
+    if unit == "D":
+        steps = np.abs(np.diff(_months(list(dict.fromkeys(stamps)))))
+        spacing = int(np.bincount(steps).argmax()) if len(steps) else 0
+        unit = next((name for name, months in _MONTHS_IN.items() if months == spacing), "")
+        if not unit:
+            raise NotDates(
+                f"{column.place(0)}: the dates are not a month, a quarter or a year apart. "
+                "Write them as 1966Q1, 1966M01 or 1966, or remove the column."
+            )
+    return pd.PeriodIndex.from_ordinals(_months(stamps) // _MONTHS_IN[unit], freq=unit)
+
+
+def _months(stamps: list[Stamp]) -> np.ndarray:
+    return np.array([12 * (stamp.year - 1970) + stamp.month - 1 for stamp in stamps])
+
+
+def _most_regular(column: Column, indexes: dict[str, pd.PeriodIndex]) -> pd.PeriodIndex:
+    breaks = {name: count_breaks(index) for name, index in indexes.items()}
+    best = {name: indexes[name] for name in indexes if breaks[name] == min(breaks.values())}
+    if "months" in best and parse_period(column.cells[0]):  # 1966-02 is ISO for February
+        return best["months"]
+    first, *others = best.values()
+    for other in others:
+        if not first.equals(other):
+            at = next(at for at in range(len(first)) if first[at] != other[at])
+            one, another = list(best)[:2]
+            raise column.error(
+                at,
+                f"{quote(column.cells[at])} could be {first[at]} or {other[at]}. Give read_data "
+                f"dates={one!r} or dates={another!r}, or write dates as 1966Q1 or 1966M01.",
+            )
+    return first
+
+
+def count_breaks(index: pd.PeriodIndex) -> int:
+    """How often a row is not the next period, in the direction that most rows take."""
+    steps = Counter(np.diff(index.asi8).tolist())
+    return len(index) - 1 - max(steps[1], steps[-1])
+
+
+def in_order(frame: pd.DataFrame, column: Column) -> pd.DataFrame:
+    """The rows oldest first, with a row of missing values for each period that the file skips."""
+    index = frame.index
+    if index.has_duplicates:
+        at = int(index.duplicated().argmax())
+        cure = "Keep one row for each period, and one column for each series."
+        if index.freqstr.startswith("Y"):
+            cure += " Quarters or months go in a column named 'quarter' or 'month'."
+        raise column.error(at, f"{index[at]} appears twice. {cure}")
+    steps = np.diff(index.asi8)
+    direction = -1 if (steps < 0).sum() > (steps > 0).sum() else 1
+    if (wrong := direction * steps < 0).any():
+        at = int(wrong.argmax()) + 1
+        raise column.error(
+            at, f"{index[at]} comes after {index[at - 1]}. Correct the date, or sort the rows."
+        )
+    if not (skipped := int((abs(steps) - 1).sum())):
+        return frame.iloc[::direction]
+    at = int(abs(steps).argmax()) + 1
+    jump = f"{column.place(at)}: the dates jump from {index[at - 1]} to {index[at]}"
+    if skipped > max(len(index), SKIPPED_PERIODS):
+        raise DataError(
+            f"{jump}, and the {len(index)} rows skip {skipped} periods in all. "
+            "Correct the date, or give each skipped period a row with missing values."
+        )
+    periods = pd.period_range(index.min(), index.max(), name=index.name)
+    absent = [str(period) for period in periods.difference(index)[:_MOST_SHOWN]]
+    absent += [f"and {skipped - _MOST_SHOWN} more"] * (skipped > _MOST_SHOWN)
+    warn(f"{jump}. Skipped periods are read as missing observations: {', '.join(absent)}.")
+    return frame.reindex(periods)

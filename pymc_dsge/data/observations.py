@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymc_dsge.data.names import positions
 from pymc_dsge.data.periods import as_periods, first_break, label
-from pymc_dsge.errors import DataError, DSGEWarning, did_you_mean
+from pymc_dsge.errors import DataError, DSGEWarning
 
 _DATED = (pd.PeriodIndex, pd.DatetimeIndex)
-_MOST_NAMES_SHOWN = 20
 
 
 def observation_matrix(
@@ -21,20 +21,21 @@ def observation_matrix(
 ) -> np.ndarray:
     """The observables' columns as a new C-contiguous float64 array, (n_periods, n_observables).
 
-    NaN is a missing observation. Other columns are ignored, whatever they hold. Raises `DataError`
-    for data that the filter would misread.
+    Names match exactly, or else without regard to case and spaces. NaN is a missing observation.
+    Other columns are ignored, whatever they hold. Raises `DataError` for data that the filter
+    would misread.
     """
     frame = _as_frame(data, observables)
-    positions = _positions(frame.columns.tolist(), observables)
+    places = positions(frame.columns.tolist(), observables)
     if len(frame) == 0:
         raise DataError("The data have no rows. Check the sample that was selected.")
     _check_order(as_periods(frame.index))
     everything = frame.to_numpy()
     if everything.dtype == np.float64:
-        matrix = everything.take(positions, axis=1)
+        matrix = everything.take(places, axis=1)
     else:
-        matrix = np.empty((len(frame), len(positions)))
-        for column, position in enumerate(positions):
+        matrix = np.empty((len(frame), len(places)))
+        for column, position in enumerate(places):
             matrix[:, column] = _floats(frame.iloc[:, position])
     if not np.isfinite(matrix).all():
         _check_gaps(matrix, frame.index, observables)
@@ -64,9 +65,10 @@ def _as_frame(data: object, observables: Sequence[str]) -> pd.DataFrame:
         nameless = data.name is None and len(observables) == 1
         return data.to_frame(observables[0]) if nameless else data.to_frame()
     if isinstance(data, Mapping):
-        _positions(list(data), observables)
+        keys = list(data)
+        chosen = [keys[at] for at in positions(keys, observables)]
         try:
-            return pd.DataFrame({name: data[name] for name in observables})
+            return pd.DataFrame({key: data[key] for key in chosen})
         except (TypeError, ValueError) as error:
             raise DataError(
                 f"The data's columns do not form a table ({error}). "
@@ -77,24 +79,6 @@ def _as_frame(data: object, observables: Sequence[str]) -> pd.DataFrame:
         f"{type(data).__name__}. Read a file with read_data(path), or name an array's columns "
         "with pandas.DataFrame(array, columns=model.observables)."
     )
-
-
-def _positions(columns: list[Any], observables: Sequence[str]) -> list[int]:
-    if missing := [name for name in observables if name not in columns]:
-        spare = [str(column) for column in columns if column not in observables]
-        shown = [repr(column) for column in columns[:_MOST_NAMES_SHOWN]]
-        shown += ["..."] * (len(columns) > _MOST_NAMES_SHOWN)
-        others = f" The same goes for {', '.join(missing[1:])}." if missing[1:] else ""
-        raise DataError(
-            f"The data have no column for the observable '{missing[0]}'."
-            f"{did_you_mean(missing[0], spare)}{others} Their columns are "
-            f"{', '.join(shown) or 'none'}. Name a column after each variable in the model's "
-            "varobs, or change varobs."
-        )
-    for name in observables:
-        if columns.count(name) > 1:
-            raise DataError(f"The data have more than one column '{name}'. Keep only one.")
-    return [columns.index(name) for name in observables]
 
 
 def _floats(column: pd.Series) -> np.ndarray:

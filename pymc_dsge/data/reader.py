@@ -4,111 +4,112 @@ import os
 from pathlib import Path
 
 import pandas as pd
-from openpyxl.utils import range_boundaries
 
-from pymc_dsge.data.cells import parse_number, parse_numbers
-from pymc_dsge.data.dates import find_dates, parse_dates
-from pymc_dsge.data.periods import parse_period
-from pymc_dsge.data.table import Column, Row, quote, read_rows
-from pymc_dsge.errors import DataError
+from pymc_dsge.data.cells import is_number
+from pymc_dsge.data.columns import Columns
+from pymc_dsge.data.dates import STYLES, in_order
+from pymc_dsge.data.dating import Dating, find_dates
+from pymc_dsge.data.files import read_columns
+from pymc_dsge.data.numbers import holds_numbers, parse_numbers
+from pymc_dsge.data.table import Column, quote, warn
+from pymc_dsge.errors import ArgumentError, DataError
 
 
 def read_data(
-    path: str | os.PathLike[str], *, sheet: str | int | None = None, cells: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = None,
+    cells: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV file that has a line of names and then one line a period, oldest first.
+    """Read a CSV or other text table, an Excel workbook, or a .mat, .m or Stata file.
 
-    A column of dates (`1966Q1`, `1966M01`, ISO dates, years) becomes a `PeriodIndex`. Numbers
-    become floats, with NaN for an empty cell or a marker such as `NA`; columns of text stay text.
+    Dates become a `PeriodIndex`, oldest first; a skipped period becomes a row of NaN, with a
+    warning. Numbers become floats, with NaN for an empty cell or a mark such as `NA`; columns of
+    text stay text. Titles, units and notes around the table are left out.
 
-    Raises `DataError`, naming the line and the column, for anything that could be misread.
+    sheet : a workbook's sheet, by name or by position from 1. By default the first with data.
+    cells : the range to read, names included, such as `"B1:D99"`.
+    decimal : `"."` or `","`, where the file does not show which it uses.
+    dates : `"dmy"` or `"mdy"` for 01/04/1999, `"quarters"` or `"months"` for 1999:2, where the
+        file does not show which is meant.
+    encoding : that of a text file, where the guess garbles its names.
+
+    Raises `DataError`, naming the cell, for anything that could be misread.
     """
-    file = Path(path).expanduser()
-    workbook = file.suffix.lower() in (".xls", ".xlsx") and file.is_file()
-    header, *rows = _sheet_rows(file, sheet, cells) if workbook else read_rows(file)
-    _check_header(file, header, rows)
-    columns = _columns(file, header, [row for row in rows if any(row.cells)])
-    dates = find_dates(columns)
-    if dates is None:
-        _refuse_blank_lines(file, rows)
-        columns = _columns(file, header, rows)
-    index = None if dates is None else parse_dates(dates)
-    # pandas and R write their row numbers under an empty name.
-    named = [column for column in columns if column.name and column is not dates]
-    numbers = {column.name: parse_numbers(column) for column in named}
-    if all(values is None for values in numbers.values()):
+    for name, value, choices in (("decimal", decimal, (".", ",")), ("dates", dates, STYLES)):
+        if value is not None and value not in choices:
+            raise ArgumentError(f"{name} is {value!r}. Give {' or '.join(map(repr, choices))}.")
+    found = read_columns(Path(path).expanduser(), sheet=sheet, cells=cells, encoding=encoding)
+    filled = found.filled()
+    columns = [column.take(filled) for column in found.columns]
+    if dating := find_dates(columns, dates):
+        return in_order(_frame(found, columns, dating, decimal), dating.column)
+    periods = found.without_blank_lines()
+    frame = _frame(found, [column.take(periods) for column in found.columns], None, decimal)
+    _warn_of_empty_rows(found, periods, filled)
+    return frame
+
+
+def _frame(
+    found: Columns, columns: list[Column], dating: Dating | None, decimal: str | None
+) -> pd.DataFrame:
+    named = _named(found, [x for x in columns if not (dating and x in dating.spent)], columns[0])
+    numeric = [column for column in named if holds_numbers(column)]
+    # 1999.1 says nothing of the decimal mark in the series beside it.
+    time = [column for column in numeric if dating and column is dating.column]
+    series = [column for column in numeric if column not in time]
+    if not numeric:
         raise DataError(
-            f"{file} has no column of numbers. Separate the columns with commas, semicolons or "
-            "tabs, and write numbers plainly, as in 1234.5."
+            f"{found.source} has no column of numbers. Separate the columns with commas, "
+            "semicolons or tabs, and write numbers plainly, as in 1234.5."
         )
-    text = {column.name: column.cells for column in named if numbers[column.name] is None}
-    return pd.DataFrame(numbers | text, index=index)
+    values = parse_numbers(series, decimal)
+    values += [parse_numbers([x], "," if "," in "".join(x.cells) else ".")[0] for x in time]
+    numbers = {column.name: x for column, x in zip(series + time, values, strict=True)}
+    text = {
+        column.name: list(map(str, column.cells)) for column in named if column.name not in numbers
+    }
+    contents = numbers | text
+    index = dating.index if dating else None
+    return pd.DataFrame({str(x.name): contents[x.name] for x in named}, index=index)
 
 
-def _check_header(file: Path, header: Row, rows: list[Row]) -> None:
-    where = f"{file}, line {header.line}"
-    if all(parse_number(cell) is not None or parse_period(cell) for cell in header.cells):
-        raise DataError(
-            f"{where}: the file starts with values. Put a line with the columns' names above it."
+def _named(found: Columns, columns: list[Column], first: Column) -> list[Column]:
+    named: dict[str, Column] = {}
+    for column in columns:
+        if column.name:
+            if named.setdefault(column.name, column) is not column:
+                raise column.error(
+                    0,
+                    f"two columns are named {quote(column.name)}. Rename or remove one, "
+                    "or give read_data the cells= to read.",
+                )
+        elif column is not first:  # pandas and R write their row numbers under an empty name
+            _refuse_or_drop(column, found.is_sheet)
+    return list(named.values())
+
+
+def _refuse_or_drop(unnamed: Column, is_sheet: bool) -> None:
+    """In a sheet such cells are remarks or scratch work. In text, a row may have slipped."""
+    at = next(position for position, cell in enumerate(unnamed.cells) if cell)
+    if not is_sheet:
+        raise unnamed.error(at, "the column has values but no name. Name it or remove it.")
+    if any(map(is_number, unnamed.cells)):
+        warn(f"{unnamed.place(at)}: the column has numbers but no name, and was left out.")
+
+
+def _warn_of_empty_rows(found: Columns, periods: list[int], filled: list[int]) -> None:
+    place = found.columns[0].place
+    if empty := set(periods).difference(filled):
+        warn(
+            f"{place(min(empty))}: without dates, an empty row is read as a period with no "
+            "observations. Remove the row if it is not one."
         )
-    if not rows:
-        raise DataError(f"{where}: there are no observations below the names. Add a line a period.")
-    seen: dict[str, int] = {}
-    for number, name in enumerate(header.cells, start=1):
-        if name and seen.setdefault(name, number) != number:
-            raise DataError(
-                f"{where}: columns {seen[name]} and {number} are both named {quote(name)}. "
-                "Rename or remove one."
-            )
-
-
-def _columns(file: Path, header: Row, rows: list[Row]) -> list[Column]:
-    width = max(number for number, name in enumerate(header.cells, start=1) if name)
-    for row in rows:
-        _check_width(file, header, row, width)
-    lines = [row.line for row in rows]
-    columns = [
-        Column(file, name, at + 1, lines, [row.cells[at] if any(row.cells) else "" for row in rows])
-        for at, name in enumerate(header.cells[:width])
-    ]
-    for column in columns[1:]:
-        if not column.name and any(column.cells):
-            raise DataError(
-                f"{file}, line {header.line}: column {column.number} has values but no name. "
-                "Name it or remove it."
-            )
-    return [column for column in columns if column.name or any(column.cells)]
-
-
-def _check_width(file: Path, header: Row, row: Row, width: int) -> None:
-    if any(row.cells[width:]):
-        cure = (
-            "Name every column, remove any title above the names, and write numbers with a "
-            "decimal point and no thousands separator."
+    if found.blank:
+        warn(
+            f"{place(min(found.blank))}: a blank line is not read as a period. "
+            "If it is one, write NA in each column."
         )
-    elif any(row.cells) and len(row.cells) < width:
-        cure = "Leave an empty cell for a missing observation, and remove any notes."
-    else:
-        return
-    raise DataError(
-        f"{file}, line {row.line}: the number of cells is {len(row.cells)}, but the number of "
-        f"names in line {header.line} is {width}. {cure}"
-    )
-
-
-def _refuse_blank_lines(file: Path, rows: list[Row]) -> None:
-    for row in rows:
-        if not row.cells:
-            raise DataError(
-                f"{file}, line {row.line}: without dates, a blank line could be a missing period "
-                "or nothing. Remove it, or write NA in each column."
-            )
-
-
-def _sheet_rows(file: Path, sheet: str | int | None, cells: str | None) -> list[Row]:
-    chosen = sheet if isinstance(sheet, str) else (sheet or 1) - 1
-    grid = pd.read_excel(file, chosen, header=None, dtype=str, na_filter=False)
-    if cells:
-        left, top, right, bottom = range_boundaries(cells)
-        grid = grid.iloc[top - 1 : bottom, left - 1 : right]
-    return [Row(at + 1, [cell.strip() for cell in row]) for at, *row in grid.itertuples()]

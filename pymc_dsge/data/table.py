@@ -1,33 +1,21 @@
-"""A delimited text file as rows of text cells that remember their lines."""
+"""A file's cells as text that remembers where it stood."""
 
-import codecs
-import csv
-import io
 import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
+from functools import reduce
 
-from pymc_dsge.errors import DataError
+from pymc_dsge.errors import ArgumentError, DataError, DSGEError, DSGEWarning
 
-_SEPARATORS = ",;\t"
-_DECLARED_SEPARATOR = re.compile(r"sep=([,;\t|])(?=[\r\n])")  # Excel's first line
-_EXPORT = "Save the data as CSV, or load them with pandas and pass the DataFrame."
-_OTHER_FORMATS = {
-    **dict.fromkeys((".xls", ".xlsx", ".xlsm", ".xlsb"), "an Excel workbook"),
-    **dict.fromkeys((".rds", ".rda", ".rdata"), "an R file"),
-    **dict.fromkeys((".gz", ".zip"), "a compressed file"),
-    ".ods": "an OpenDocument spreadsheet",
-    ".mat": "a MATLAB data file",
-    ".m": "a MATLAB script",
-    ".mod": "a model file",
-    ".dta": "a Stata file",
-    ".json": "a JSON file",
-    ".parquet": "a Parquet file",
-}
-_ENCODINGS = {  # UTF-32 comes first, because its mark begins with that of UTF-16
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-}
+_CORNER = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})?"
+
+
+class Stored(str):
+    """A number that the file holds in binary: its point is a decimal point in any locale."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -37,102 +25,97 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Column:
-    """The cells under one name, with what it takes to point at one of them."""
+class Table:
+    """The rows of a text file, or of a sheet. `left` columns were cut off before the first."""
 
-    file: Path
+    source: str
+    rows: list[Row]
+    is_sheet: bool = False
+    left: int = 0
+
+    def row_place(self, line: int) -> str:
+        return f"{self.source}, {'row' if self.is_sheet else 'line'} {line}"
+
+    def column_label(self, at: int) -> str:
+        return column_letters(self.left + at + 1) if self.is_sheet else str(self.left + at + 1)
+
+    def place(self, line: int, at: int, name: str = "") -> str:
+        if not self.is_sheet:
+            return f"{self.row_place(line)}, column {quote(name) if name else self.left + at + 1}"
+        return f"{self.source}, cell {self.column_label(at)}{line}" + (
+            f" ({quote(name)})" if name else ""
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The cells under one name. `place` says where the cell at a position is in the file."""
+
     name: str
-    number: int
-    lines: list[int]
     cells: list[str]
+    place: Callable[[int], str]
 
     def error(self, position: int, problem: str) -> DataError:
-        column = quote(self.name) if self.name else self.number
-        return DataError(f"{self.file}, line {self.lines[position]}, column {column}: {problem}")
+        return DataError(f"{self.place(position)}: {problem}")
+
+    def take(self, positions: list[int]) -> "Column":
+        cells = [self.cells[position] for position in positions]
+        return Column(self.name, cells, lambda position: self.place(positions[position]))
+
+
+@dataclass(frozen=True)
+class Range:
+    """A rectangle of cells, counted from 1, ends included. None is an open end."""
+
+    left: int = 1
+    top: int = 1
+    right: int | None = None
+    bottom: int | None = None
+
+    @classmethod
+    def parse(cls, cells: str | None) -> "Range":
+        if cells is None:
+            return cls()
+        match = re.fullmatch(f"{_CORNER}:{_CORNER}", str(cells).replace(" ", "").upper())
+        if match:
+            left, right = (
+                reduce(lambda number, letter: 26 * number + ord(letter) - 64, letters, 0)
+                for letters in (match[1], match[3])
+            )
+            top, bottom = int(match[2] or 1), int(match[4]) if match[4] else None
+            if left <= right and top <= (bottom or top):
+                return cls(left, top, right, bottom)
+        raise ArgumentError(
+            f"{cells!r} is not a range of cells. Give its upper left and its lower right cell, "
+            "with the names included, as in 'B1:D99'."
+        )
+
+
+def column_letters(number: int) -> str:
+    higher, last = divmod(number - 1, 26)
+    return (column_letters(higher) if higher else "") + chr(ord("A") + last)
 
 
 def quote(text: str) -> str:
     """A cell, short and on one line, for a message."""
-    return repr(text if len(text) <= 40 else f"{text[:37]}...")
+    return repr(str(text) if len(text) <= 40 else f"{text[:37]}...")
 
 
-def read_rows(path: Path) -> list[Row]:
-    """The rows from the first that has content to the last, their cells stripped of spaces."""
-    text = _decode(path, _read_bytes(path))
-    if declared := _DECLARED_SEPARATOR.match(text):
-        rows = _split(path, text[declared.end() :], declared[1])
-    else:
-        rows = _split(path, text, _separator(path, text))
-    filled = [position for position, row in enumerate(rows) if any(row.cells)]
-    if not filled:
-        raise DataError(f"{path} is empty. It needs a line of names, then one line a period.")
-    return rows[filled[0] : filled[-1] + 1]
+def warn(message: str) -> None:
+    warnings.warn(message, DSGEWarning, stacklevel=2)
 
 
-def _read_bytes(path: Path) -> bytes:
+@contextmanager
+def refusing_damage(source: object, kind: str) -> Iterator[None]:
+    """Libraries that read binary formats raise almost any exception for a damaged file."""
     try:
-        if path.is_dir():
-            raise DataError(f"{path} is a folder. Give the path of a CSV file.")
-        if (kind := _OTHER_FORMATS.get(path.suffix.lower())) and path.exists():
-            raise DataError(f"{path} is {kind}, and only CSV is read. {_EXPORT}")
-        return path.read_bytes()
-    except FileNotFoundError:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles, charts and the like
+            yield
+    except DSGEError:
+        raise
+    except Exception as error:
         raise DataError(
-            f"There is no data file {path} (looked for {path.absolute()}). Check the path."
+            f"{source} cannot be read as {kind} ({quote(str(error) or type(error).__name__)}). "
+            "It may be damaged or have a password: open it and save it again, or save it as CSV."
         ) from None
-    except OSError as error:
-        raise DataError(
-            f"{path} cannot be read: {error.strerror}. Check the path and its permissions."
-        ) from None
-
-
-def _decode(path: Path, content: bytes) -> str:
-    marked = (name for marks, name in _ENCODINGS.items() if content.startswith(marks))
-    encoding = next(marked, "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content:
-        raise DataError(f"{path} is not UTF-8 text, and only CSV is read. {_EXPORT}")
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise DataError(
-            f"{path}, line {line}: the text is not UTF-8. Save the file again as 'CSV UTF-8'."
-        ) from None
-
-
-def _separator(path: Path, text: str) -> str:
-    """The separator in the line of names; of several, the only one that splits every row alike."""
-    first_line = re.match(r"[^\r\n]*", re.sub(r'"[^"]*"', "x", text).lstrip(" \r\n"))
-    candidates = [mark for mark in _SEPARATORS if first_line and mark in first_line[0]]
-    if len(candidates) > 1:
-        even = [mark for mark in candidates if _splits_evenly(path, text, mark)]
-        if len(even) != 1:
-            marks = " and ".join(map(repr, candidates))
-            raise DataError(
-                f"{path}: the line of names has both {marks}, so it is unclear which separates "
-                "the columns. Use one of them, and put names that contain the other in quotes."
-            )
-        return even[0]
-    return candidates[0] if candidates else ","
-
-
-def _splits_evenly(path: Path, text: str, separator: str) -> bool:
-    try:
-        return len({len(row.cells) for row in _split(path, text, separator) if any(row.cells)}) == 1
-    except DataError:
-        return False
-
-
-def _split(path: Path, text: str, separator: str) -> list[Row]:
-    lines = (line.rstrip(" \r\n") + "\n" for line in io.StringIO(text, newline=""))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            rows.append(Row(line, [cell.strip() for cell in cells]))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise DataError(
-            f"{path}, line {line}: this is not valid CSV ({error}). Check its quotation marks."
-        ) from None
-    return rows

@@ -1,0 +1,83 @@
+"""A table as named columns of equal length."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from pymc_dsge.data.dating import TIME_NAMES
+from pymc_dsge.data.layout import find_body
+from pymc_dsge.data.table import Column, Row, Table
+from pymc_dsge.data.wide import wide_columns
+from pymc_dsge.errors import DataError
+
+
+@dataclass(frozen=True)
+class Columns:
+    """What a file holds. `blank` are the positions of lines that have not even a separator."""
+
+    source: str
+    columns: list[Column]
+    is_sheet: bool = False
+    blank: frozenset[int] = field(default_factory=frozenset)
+
+    def filled(self) -> list[int]:
+        """The positions of the rows that hold anything."""
+        rows = zip(*(column.cells for column in self.columns), strict=True)
+        return [position for position, cells in enumerate(rows) if any(cells)]
+
+    def without_blank_lines(self) -> list[int]:
+        """The positions of the periods, where no dates say which rows are."""
+        if self.blank and len(self.columns) == 1:
+            raise self.columns[0].error(
+                min(self.blank),
+                "without dates, a blank line could be a missing period or nothing. "
+                "Remove it, or write NA.",
+            )
+        return [at for at in range(len(self.columns[0].cells)) if at not in self.blank]
+
+
+def table_columns(table: Table, wanted: Sequence[str] = ()) -> Columns:
+    """Every column that has a name or a cell."""
+    if wide := wide_columns(table):
+        return Columns(table.source, wide, table.is_sheet)
+    header, rows = find_body(table, wanted)
+    names = [""] * _has_row_numbers(header, rows) + header.cells
+    width = max(number for number, name in enumerate(names, start=1) if name)
+    for row in rows:
+        _check_width(table, header.line, row, width, len(names))
+
+    def place(at: int, position: int) -> str:
+        return table.place(rows[position].line, at, names[at])
+
+    columns = [
+        Column(
+            name, [row.cells[at] if at < len(row.cells) else "" for row in rows], partial(place, at)
+        )
+        for at, name in enumerate(names)
+    ]
+    blank = frozenset(position for position, row in enumerate(rows) if not row.cells)
+    kept = [column for column in columns if column.name or any(column.cells)]
+    return Columns(table.source, kept, table.is_sheet, blank)
+
+
+def _has_row_numbers(header: Row, rows: list[Row]) -> bool:
+    """R's write.table leaves out the cell above its row numbers."""
+    if len(rows) < 3 or header.cells[0].lower() in TIME_NAMES:
+        return False
+    return all(
+        len(row.cells) == len(header.cells) + 1 and row.cells[0] == str(number) and row.cells[-1]
+        for number, row in enumerate(rows, start=1)
+    )
+
+
+def _check_width(table: Table, line: int, row: Row, named: int, width: int) -> None:
+    if any(row.cells[width:]):
+        cure = "Name every column, and put quotes around cells that contain the separator."
+    elif any(row.cells) and len(row.cells) < named:
+        cure = "Leave an empty cell for a missing observation, and move notes below the table."
+    else:
+        return
+    raise DataError(
+        f"{table.row_place(row.line)}: the number of cells is {len(row.cells)}, but the number "
+        f"of names in line {line} is {named}. {cure}"
+    )

@@ -1,0 +1,149 @@
+"""Find the column, or the pair of columns, that dates a table's rows."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import pandas as pd
+
+from pymc_dsge.data.cells import is_number, parse_number
+from pymc_dsge.data.dates import NotDates, count_breaks, parse_dates
+from pymc_dsge.data.periods import parse_period
+from pymc_dsge.data.spellings import readings
+from pymc_dsge.data.table import Column
+from pymc_dsge.errors import DataError
+
+_CALENDAR_NAMES = frozenset({"date", "dates", "observation_date", "quarter", "month"})
+_SURE_NAMES = _CALENDAR_NAMES | {"", "period", "time", "year"}
+_PART_STYLES = {  # the finer comes first, for tables that have both
+    **dict.fromkeys(("month", "mon", "měsíc", "monat", "mes", "mois", "月", "月份"), "months"),
+    **dict.fromkeys(("quarter", "qtr", "čtvrtletí", "quartal", "trimestre", "季度"), "quarters"),
+}
+# A series could bear one of the further names, so its values must show that it is time.
+TIME_NAMES = (_SURE_NAMES | _PART_STYLES.keys()) | {
+    *("time_period", "timeline", "obs", "t", "yq", "yr", "years", "quarters", "datum", "fecha"),
+    *("rok", "období", "jahr", "année", "año", "ano", "时间", "日期", "年", "年份", "年度"),
+}
+LIKE_A_DATE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d[-/.]\w{1,9}[-/.]\d|\dQ\d", re.IGNORECASE)
+YEAR = re.compile(r"(1[5-9]|2[01])\d\d")
+_DATE_CODE = re.compile(r"\d{5,8}")  # a spreadsheet's count of days, or 19660101
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class Dating:
+    """The rows' periods, the cells they were read from, and the columns that were used up."""
+
+    index: pd.PeriodIndex
+    column: Column
+    spent: tuple[Column, ...]
+
+
+def find_dates(columns: list[Column], style: str | None) -> Dating | None:
+    """The rows' dates, if any. Spelled-out dates win over bare years.
+
+    A column that might have been a series or a note stays among the data even if it dates them.
+    """
+    if column := next(filter(_has_periods, columns), None):
+        return Dating(parse_dates(column, style), column, (column,))
+    for year, part, named_style in _pairs(columns):
+        joined = _join(year, part)
+        if named_style or _most([bool(readings(cell)) for cell in joined.cells]):
+            spent = (year, part) if year.name.lower() in _SURE_NAMES else ()
+            return Dating(parse_dates(joined, named_style or style), joined, spent)
+    leading = [x for x in columns if x is columns[0] or x.name.lower() in _SURE_NAMES]
+    if column := next(filter(_looks_dated, leading), next(filter(_has_years, columns), None)):
+        return Dating(parse_dates(column, style), column, (column,))
+    for column in columns:
+        if (index := _possible_dates(column, column is columns[0], style)) is not None:
+            return Dating(index.rename(None), column, () if column.name else (column,))
+    for column in columns:
+        _refuse_countdown(column)
+    return None
+
+
+def _most(matches: list[bool]) -> bool:
+    return any(matches) and 2 * sum(matches) >= len(matches)
+
+
+def _some_cells(column: Column) -> list[str]:
+    return column.cells[:: len(column.cells) // _SAMPLE + 1]
+
+
+def _has_periods(column: Column) -> bool:
+    return _most([not x.isdigit() and parse_period(x) is not None for x in _some_cells(column)])
+
+
+def _looks_dated(column: Column) -> bool:
+    """Dates in a form that is not read must not pass as notes: their order would go unchecked."""
+    if column.name.lower() in _CALENDAR_NAMES and all(map(_DATE_CODE.fullmatch, column.cells)):
+        return True
+    return _most([not is_number(x) and bool(LIKE_A_DATE.search(x)) for x in _some_cells(column)])
+
+
+def _has_years(column: Column) -> bool:
+    # A row counter also runs through the years, but it does not start among them.
+    years = [bool(YEAR.fullmatch(cell)) for cell in column.cells]
+    return column.name.lower() in _SURE_NAMES and years[0] and _most(years)
+
+
+def _pairs(columns: list[Column]) -> Iterator[tuple[Column, Column, str | None]]:
+    """Years that repeat, or stand once for several rows, and what may number their parts."""
+    for at, year in enumerate(columns):
+        if year.name.lower() not in TIME_NAMES or not YEAR.match(year.cells[0]):
+            continue
+        if not all(YEAR.fullmatch(_whole(cell).removesuffix("年")) for cell in year.cells if cell):
+            continue
+        named = [
+            (part, style)
+            for name, style in _PART_STYLES.items()
+            for part in columns
+            if part.name.lower() == name and part is not year
+        ]
+        repeats = "" in year.cells or len(set(year.cells)) < len(year.cells)
+        for part, style in named:
+            if repeats or len(set(part.cells)) == len(year.cells) == 2:
+                yield year, part, style
+        for part in columns[at + 1 : at + 2] if repeats else ():
+            numbered = part.name.lower() in TIME_NAMES | {"q", "m"}
+            if numbered or not any(map(is_number, part.cells)):
+                yield year, part, None
+
+
+def _whole(cell: str) -> str:
+    return re.sub(r"\.0+$", "", cell)
+
+
+def _join(year: Column, part: Column) -> Column:
+    years = accumulate(year.cells, lambda above, cell: cell or above)
+    cells = [f"{_whole(y)} {_whole(p)}" for y, p in zip(years, part.cells, strict=True)]
+    return Column("", cells, part.place)
+
+
+def _possible_dates(column: Column, is_first: bool, style: str | None) -> pd.PeriodIndex | None:
+    named = column.name.lower() in TIME_NAMES
+    first = column.cells[0]
+    if not readings(first) or (is_number(first) and not named):
+        return None
+    if first.isdigit() and len(first) == 4 and not YEAR.fullmatch(first):
+        return None
+    expected = named and column.name.lower() not in ("t", "obs")
+    expected |= is_first and not is_number(first)
+    try:
+        index = parse_dates(column, style)
+    except DataError as error:
+        if expected and not isinstance(error, NotDates):
+            raise
+        return None
+    plausible = index.year.min() >= 1500 and index.year.max() < 2200
+    return index if plausible and (expected or not count_breaks(index)) else None
+
+
+def _refuse_countdown(column: Column) -> None:
+    """Time that is only counted (1, 2, 3) stays a column, but must run forward."""
+    if column.name.lower() not in _SURE_NAMES or len(column.cells) < 3:
+        return
+    pairs = pairwise(map(parse_number, column.cells))
+    if all(above is not None and below is not None and below < above for above, below in pairs):
+        raise column.error(1, "time runs backwards. Sort the rows from the oldest to the newest.")

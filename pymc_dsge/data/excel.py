@@ -1,0 +1,96 @@
+"""The two formats of Excel, as sheets whose rows are read on demand. No formula is evaluated."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import Any, TypeAlias
+
+from pymc_dsge.data.limits import MAX_UNPACKED_BYTES, check_size, too_large
+from pymc_dsge.errors import DataError
+
+Sheets: TypeAlias = dict[str, Callable[[], Iterator[list[Any]]]]
+UNCALCULATED = object()  # stands for a formula whose value the file does not hold
+
+_PREFIX = re.compile(rb"<(\w{1,20}:|)sheetData")
+
+
+def xlsx_sheets(source: str, content: bytes) -> Sheets:
+    import openpyxl  # slow to import, and most data are CSV
+
+    has_formulas, recalculates = _inspect(source, content)
+
+    @cache
+    def book(*, values: bool) -> Any:
+        stream = io.BytesIO(content)
+        return openpyxl.load_workbook(stream, read_only=True, data_only=values, keep_links=False)
+
+    def cells(name: str, *, values: bool) -> Iterator[Any]:
+        sheet = book(values=values)[name]
+        sheet.reset_dimensions()  # some programs state them wrongly
+        return sheet.iter_rows()
+
+    def rows(name: str) -> Iterator[list[Any]]:
+        if not has_formulas:
+            return ([cell.value for cell in row] for row in cells(name, values=True))
+        both = zip(cells(name, values=True), cells(name, values=False), strict=True)
+        return ([_cached(*pair, recalculates) for pair in zip(*row, strict=True)] for row in both)
+
+    return {sheet.title: partial(rows, sheet.title) for sheet in book(values=True).worksheets}
+
+
+def _cached(cell: Any, written: Any, recalculates: bool) -> Any:
+    if written.data_type != "f":
+        return cell.value
+    if cell.value is None and cell.data_type != "str":
+        return UNCALCULATED
+    # Programs that cannot calculate store 0, and ask Excel to do it on opening.
+    return UNCALCULATED if recalculates and cell.value == 0 else cell.value
+
+
+def _inspect(source: str, content: bytes) -> tuple[bool, bool]:
+    """Check the limits before any XML is parsed. Are there formulas, and are they all stale?"""
+    cells = formulas = zeros = 0
+    recalculates = False
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+            raise too_large(source, MAX_UNPACKED_BYTES // 1_000_000, "MB once unpacked")
+        for part in parts:
+            if not part.filename.endswith((".xml", ".rels")):
+                continue
+            with archive.open(part) as stream:
+                xml = stream.read(part.file_size)
+            if b"<!ENTITY" in xml:
+                raise DataError(f"{source} defines XML entities. Save it again from Excel.")
+            recalculates |= b'fullCalcOnLoad="1"' in xml
+            if sheet := _PREFIX.search(xml):
+                tag = b"<" + sheet[1]
+                cells += sum(xml.count(tag + b"c" + end) for end in (b" ", b">", b"/"))
+                check_size(source, rows=xml.count(b"</" + sheet[1] + b"row>"), cells=cells)
+                formulas += xml.count(tag + b"f>") + xml.count(tag + b"f ")
+                zeros += xml.count(b"</f><v>0</v>")
+            else:
+                check_size(source, cells=xml.count(b"<si>"))
+    return formulas > 0, recalculates and zeros == formulas
+
+
+def xls_sheets(content: bytes) -> Sheets:
+    import xlrd
+
+    book = xlrd.open_workbook(
+        file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+    )
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    def rows(name: str) -> Iterator[list[Any]]:
+        return ([value(cell) for cell in row] for row in book.sheet_by_name(name).get_rows())
+
+    return {name: partial(rows, name) for name in book.sheet_names()}

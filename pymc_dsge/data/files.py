@@ -1,0 +1,75 @@
+"""From a path to columns of cells, whatever the format."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pymc_dsge.data.columns import Columns, table_columns
+from pymc_dsge.data.decoding import decode
+from pymc_dsge.data.delimited import split_text
+from pymc_dsge.data.limits import MAX_BYTES, too_large
+from pymc_dsge.data.stata import stata_columns
+from pymc_dsge.data.table import Range
+from pymc_dsge.data.workbook import OLE, ZIP, read_sheet
+from pymc_dsge.errors import ArgumentError, DataError
+
+_OTHER_FORMATS = {
+    **dict.fromkeys((".rds", ".rda", ".rdata"), "an R file"),
+    **dict.fromkeys((".gz", ".zip"), "a compressed file"),
+    ".xlsb": "a binary Excel workbook",
+    ".ods": "an OpenDocument spreadsheet",
+    ".wf1": "an EViews workfile",
+    ".mod": "a model file",
+    ".json": "a JSON file",
+    ".parquet": "a Parquet file",
+}
+WORKBOOKS = (".xls", ".xlsx", ".xlsm")
+
+
+def read_columns(
+    path: Path,
+    *,
+    sheet: str | int | None = None,
+    cells: str | None = None,
+    encoding: str | None = None,
+    wanted: Sequence[str] = (),
+) -> Columns:
+    """A workbook is known by its content, since downloads named .xls are often text."""
+    file, suffix, area = str(path), path.suffix.lower(), Range.parse(cells)
+    content = _read_bytes(path)
+    if content.startswith((ZIP, OLE)) or (
+        suffix == ".xls" and content[:1] == b"\x09" and b"\0" in content[:8]
+    ):
+        sheet = 1 if sheet is None and cells else sheet
+        return table_columns(read_sheet(file, content, sheet, area), wanted)
+    if sheet is not None and suffix not in WORKBOOKS:
+        raise ArgumentError(f"{file} is not a workbook, so it has no sheets. Leave out sheet=.")
+    if suffix not in (".dta", ".m", ".mat"):
+        return table_columns(split_text(file, decode(file, content, encoding), area), wanted)
+    if cells is not None:
+        raise ArgumentError(f"{file} has variables, not cells. Leave out cells=.")
+    return stata_columns(file, content)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise DataError(f"{path} is a folder. Give the path of a data file.")
+        if (kind := _OTHER_FORMATS.get(path.suffix.lower())) and path.exists():
+            raise DataError(
+                f"{path} is {kind}, which is not read. "
+                "Save the data as CSV, or load them with pandas and pass the DataFrame."
+            )
+        with path.open("rb") as stream:
+            content = stream.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise DataError(
+            f"There is no data file {path} (looked for {path.absolute()}). Check the path."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise DataError(
+            f"{path} cannot be read: {getattr(error, 'strerror', error)}. "
+            "Check the path and its permissions."
+        ) from None
+    if len(content) > MAX_BYTES:
+        raise too_large(path, MAX_BYTES // 1_000_000, "MB")
+    return content

@@ -1,0 +1,133 @@
+"""Tell a table's names and observations from the titles, units and notes around them."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pymc_dsge.data.cells import Kind, kind
+from pymc_dsge.data.dating import LIKE_A_DATE, TIME_NAMES, YEAR
+from pymc_dsge.data.names import loose
+from pymc_dsge.data.table import Row, Table, quote, warn
+from pymc_dsge.errors import DataError
+
+VALUES = (Kind.NUMBER, Kind.DATE)
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|mean|average|median|std|celkem|průměr)\b|合计|总计|平均", re.IGNORECASE
+)
+_CAPTION = re.compile(r"\D{2,}[:\N{FULLWIDTH COLON}]")
+_SAMPLE_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class _Roles:
+    """The positions of the columns that hold values, and of those among them that hold dates."""
+
+    values: frozenset[int]
+    dates: frozenset[int]
+
+    def cells(self, row: Row, *kinds: Kind) -> list[str]:
+        return [x for at, x in enumerate(row.cells) if at in self.values and kind(x) in kinds]
+
+
+def find_body(table: Table, wanted: Sequence[str] = ()) -> tuple[Row, list[Row]]:
+    """The row of names, and the rows of observations. Names that are `wanted` mark their row."""
+    filled = [position for position, row in enumerate(table.rows) if any(row.cells)]
+    if not filled:
+        raise DataError(
+            f"{table.source} is empty where it was read. It needs names, then one row a period."
+        )
+    rows = table.rows[filled[0] : filled[-1] + 1]
+    roles = _roles(rows)
+    at = _header_position(rows, roles, wanted)
+    header, body = rows[at], rows[at + 1 :]
+    if all(kind(cell) in VALUES or not cell for cell in header.cells):
+        raise DataError(
+            f"{table.row_place(header.line)}: the file starts with values. "
+            "Put a row with the columns' names above it."
+        )
+    body = body[_count_asides(table, body, roles, below=False) :]
+    body = body[: len(body) - _count_asides(table, body[::-1], roles, below=True)]
+    while body and not any(body[-1].cells):
+        body.pop()
+    if not body:
+        raise DataError(
+            f"{table.row_place(header.line)}: there are no observations below the names. "
+            "Add a row a period."
+        )
+    return header, body
+
+
+def _roles(rows: list[Row]) -> _Roles:
+    stride = sum(len(row.cells) for row in rows) // _SAMPLE_CELLS + 1
+    counts: defaultdict[int, Counter[Kind]] = defaultdict(Counter)
+    for row in rows[::-stride]:
+        kinds = [kind(cell) for cell in row.cells]
+        if any(found in VALUES for found in kinds):
+            for at, (cell, found) in enumerate(zip(row.cells, kinds, strict=True)):
+                is_year = at == 0 and found is Kind.NUMBER and YEAR.fullmatch(cell)
+                counts[at][Kind.DATE if is_year else found] += 1
+    values = {
+        at for at, n in counts.items() if n[Kind.NUMBER] + n[Kind.DATE] >= (n[Kind.TEXT] or 1)
+    }
+    # Rows of metadata may outnumber a short table's dates.
+    dates = {at for at, n in counts.items() if n[Kind.DATE] > max(n[Kind.NUMBER], at not in values)}
+    return _Roles(frozenset(values | dates), frozenset(dates))
+
+
+def _header_position(rows: list[Row], roles: _Roles, wanted: Sequence[str]) -> int:
+    """Of the rows above the first observation, the one that best names the columns."""
+    enough = min(2, len(roles.values))
+    observed = (
+        at
+        for at, row in enumerate(rows)
+        if len(roles.cells(row, *VALUES)) >= enough and not roles.cells(row, Kind.TEXT)
+    )
+    above = rows[: next(observed, 1)]
+    sought = set(map(loose, wanted))
+
+    def merit(at: int) -> tuple[int, ...]:
+        cells, names = above[at].cells, set(roles.cells(above[at], Kind.TEXT))
+        series = {x for n, x in enumerate(cells) if x in names and n not in roles.dates}
+        return (
+            len(sought.intersection(map(loose, cells))),
+            len(series),
+            sum(bool(x) for n, x in enumerate(cells) if n in roles.values - roles.dates),
+            any(x and x.lower() in TIME_NAMES for n, x in enumerate(cells) if n in roles.dates),
+            all(name.isidentifier() for name in series),
+            at + 1 == len(above) or any(above[at + 1].cells),  # a title stands apart
+        )
+
+    return max(range(len(above)), key=merit, default=0)
+
+
+def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) -> int:
+    """How many rows, from the first, hold units, notes or totals and no observation."""
+    count = 0
+    for position, row in enumerate(rows):
+        if not any(row.cells):
+            continue
+        has_values = bool(roles.cells(row, *VALUES))
+        at, label = next((at, cell) for at, cell in enumerate(row.cells) if cell)
+        if has_values and not _is_label(at, label, roles, below):
+            break
+        stray = len(row.cells) <= max(roles.values, default=0) and kind(label) is Kind.TEXT
+        if has_values or stray or roles.cells(row, Kind.TEXT):
+            count = position + 1
+        if has_values and roles.cells(row, Kind.NUMBER):
+            warn(
+                f"{table.row_place(row.line)}: the row {quote(label)} is not a period, "
+                "and was left out."
+            )
+    return count
+
+
+def _is_label(at: int, cell: str, roles: _Roles, below: bool) -> bool:
+    """Whether a row that starts so is no observation, though it has numbers."""
+    if kind(cell) is not Kind.TEXT:
+        return False
+    if at not in roles.values:
+        return below and not roles.dates and bool(_SUMMARY.fullmatch(cell))
+    if _SUMMARY.match(cell) or _CAPTION.match(cell):
+        return True
+    return at in roles.dates and not LIKE_A_DATE.search(cell) and not cell[0].isdigit()

@@ -1,0 +1,52 @@
+"""Match the names in data to a model's."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+from pymc_dsge.errors import DataError, did_you_mean
+
+_MOST_NAMES_SHOWN = 20
+
+
+def loose(name: object) -> str:
+    """A name without its letter case, its spaces and its invisible characters."""
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    return "".join(x for x in text if not x.isspace() and unicodedata.category(x) != "Cf")
+
+
+def matches(columns: Sequence[Any], name: str, names: Sequence[str]) -> list[int]:
+    """The columns called `name`, or else those that differ from it only in case and spaces.
+
+    A column is not taken loosely if another of the `names` could claim it.
+    """
+    if name in columns:
+        return [at for at, column in enumerate(columns) if column == name]
+    key = loose(name)
+    if any(other != name and other not in columns and loose(other) == key for other in names):
+        return []
+    return [at for at, column in enumerate(columns) if loose(column) == key and column not in names]
+
+
+def positions(columns: Sequence[Any], names: Sequence[str], data: str = "The data") -> list[int]:
+    """Where each name's one column is."""
+    found = [matches(columns, name, names) for name in names]
+    if missing := [name for name, places in zip(names, found, strict=True) if not places]:
+        spare = [str(column) for column in columns if column not in names]
+        shown = [repr(column) for column in columns[:_MOST_NAMES_SHOWN]]
+        shown += ["..."] * (len(columns) > _MOST_NAMES_SHOWN)
+        others = f" The same goes for {', '.join(missing[1:])}." if missing[1:] else ""
+        raise DataError(
+            f"{data} have no column for the observable '{missing[0]}'."
+            f"{did_you_mean(missing[0], spare)}{others} Their columns are "
+            f"{', '.join(shown) or 'none'}. Name a column after each variable in the model's "
+            "varobs, or change varobs."
+        )
+    for name, places in zip(names, found, strict=True):
+        if len(places) > 1:
+            rivals = " and ".join(repr(columns[at]) for at in places[:2])
+            raise DataError(
+                f"{data} have more than one column '{name}': {rivals}. "
+                f"Keep only one, or name just one of them exactly '{name}'."
+            )
+    return [places[0] for places in found]
