@@ -53,7 +53,7 @@ def predictive_check(
         if sample.start == Start.STATIONARY:
             y = draw_observables(system, len(actual), noise, sample.origin) + sample.means
         else:
-            y = replicate(system, sample.deviations(system), noise, sample.start)
+            y = replicate(system, len(actual), noise, sample.start, sample.deviations(system))
             y += sample.baseline(system, system.observed)
         return [np.where(np.isnan(y).any(axis=(1, 2), keepdims=True) | np.isnan(actual), np.nan, y)]
 

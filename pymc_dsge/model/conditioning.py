@@ -60,10 +60,9 @@ class Conditioned:
         values = result[next(iter(outputs))].values.reshape(len(usable), -1)
         singular = usable & np.isnan(values).any(axis=1)
         if singular.sum() == usable.sum():
-            first = usable.argmax()
-            (done,) = run_smoother(system.take([first]), y[None], init).periods
-            seen, theta = ~np.isnan(y[: done + 1]), solution._thetas[first]
-            raise why_singular(model._description, model._translation, theta, seen, point)
+            first = system.take([usable.argmax()])
+            (done,) = run_smoother(first, y[None], init).periods
+            raise why_singular(model._description, first, init, ~np.isnan(y[: done + 1]), point)
         warn_of_draws(np.sum(solved & ~usable), len(usable), "have a unit root")
         warn_of_draws(singular.sum(), len(usable), "have a singular forecast covariance")
         if init == Start.DIFFUSE:
@@ -74,14 +73,12 @@ class Conditioned:
 
     def _warn_of_open_levels(self, draw: int, shown: list[str]) -> None:
         system, names = self.solution._system.take([draw]), self.solution.model.variables
-        (unknown,), (P,) = (
-            run_smoother(system, self.sample.y[None], Start.DIFFUSE).unknown,
-            system.P,
+        P, unknown = (
+            system.P[0],
+            run_smoother(system, self.sample.y[None], Start.DIFFUSE).unknown[0],
         )
         loaded = ((P @ unknown) * P).sum(axis=1) > _NO_LOADING**2 * (1 + (P**2).sum(axis=1))
-        if culprits := [
-            name for name, flag in zip(names, loaded, strict=False) if flag and name in shown
-        ]:
+        if culprits := [name for name in shown if loaded[names.index(name)]]:
             warnings.warn(
                 f"The data do not reveal the level of {listed(culprits)}: no observable follows "
                 "that unit root. It is counted from the steady state before the first period.",

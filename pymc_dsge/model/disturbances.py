@@ -28,13 +28,18 @@ def run_smoother(
     system: StateSpace, deviations: Floats, init: Start = Start.STATIONARY
 ) -> Smoothed:
     """`deviations` are the data less their steady state and trend, (row, period, p)."""
-    G, R, k = system.P[:, system.kept], system.R[:, system.kept], len(system.states)
-    errors = np.pad(system.H, ((0, 0), (k, 0), (k, 0)))
-    V = R @ system.Q @ R.mT + errors
+    G, V, wide = filter_matrices(system)
     if init == Start.STATIONARY:
         return smooth_many(G, V, deviations)
-    wide = WIDE_VARIANCE * (system.kept[:, None] == system.kept) + errors
     return smooth_diffuse(G, V, deviations, wide if init == Start.WIDE else None)
+
+
+def filter_matrices(system: StateSpace) -> tuple[Floats, Floats, Floats]:
+    """G and V of the states and observables, and their first covariance in a wide start."""
+    G, R, k = system.P[:, system.kept], system.R[:, system.kept], len(system.states)
+    errors = np.pad(system.H, ((0, 0), (k, 0), (k, 0)))
+    wide = WIDE_VARIANCE * (system.kept[:, None] == system.kept)
+    return G, R @ system.Q @ R.mT + errors, wide + errors
 
 
 def paths_from(
@@ -86,15 +91,18 @@ def drawn_disturbances(
     return tuple(map(np.add, drawn, expected_disturbances(system, gap, init)))
 
 
-def replicate(system: StateSpace, deviations: Floats, noise: Normals, init: Start) -> Floats:
-    """New deviations like these, from a wide or diffuse start.
+def replicate(
+    system: StateSpace, periods: int, noise: Normals, init: Start, like: Floats | None
+) -> Floats:
+    """New deviations, from a wide or diffuse start.
 
-    A flat prior says nothing of where a unit root starts, so it starts where the data put it.
+    A flat prior says nothing of where a unit root starts. So it starts where the deviations
+    `like` put it, or without them at the steady state.
     """
-    start, shocks, errors = draw_disturbances(system, deviations.shape[1], noise, init)
+    start, shocks, errors = draw_disturbances(system, periods, noise, init)
     if init == Start.DIFFUSE:
-        gap = run_smoother(system, deviations, init).start[..., None] - start
-        start = start + unit_root_projector(system) @ gap
+        target = 0.0 if like is None else run_smoother(system, like, init).start[..., None]
+        start = start + unit_root_projector(system) @ (target - start)
     return _measured(system, (start, shocks, errors), init)
 
 

@@ -6,10 +6,13 @@ from scipy import linalg
 from pymc_dsge.errors import DSGEError, SolutionError, SteadyStateError
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Floats, Part
-from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.steady_state import TOLERANCE
-from pymc_dsge.model.state_space import dense, solve_all
+from pymc_dsge.model.disturbances import filter_matrices
+from pymc_dsge.model.state_space import StateSpace, dense
+from pymc_dsge.model.stationarity import state_covariance, stationary_part, unit_root_projector
 from pymc_dsge.model.translation import Translation
 from pymc_dsge.modfile import Description
 
@@ -41,7 +44,8 @@ def why_unsolved(
 
 _OTHER_REASONS = {
     Status.OK: "the model has a unit root, so its variables have no stationary distribution to "
-    "start the Kalman filter from. Write the model in stationary variables, such as growth rates.",
+    "start the Kalman filter from. Use the diffuse filter (diffuse_filter in the estimation "
+    "command, init='diffuse' or --init diffuse), or write the model in stationary variables.",
     Status.DEPENDENT_EQUATIONS: "the linearised equations do not determine every variable: one "
     "follows from the others, or a variable has dropped out. Look for a repeated equation (Walras' "
     "law) or a coefficient of zero.",
@@ -115,22 +119,17 @@ def _blanchard_kahn(translation: Translation, values: Floats, status: int) -> st
 
 
 def why_singular(
-    description: Description,
-    translation: Translation,
-    theta: Floats,
-    seen: np.ndarray,
-    point: str,
+    description: Description, system: StateSpace, start: Start, seen: np.ndarray, point: str
 ) -> DSGEError:
     """Name the observables that are tied together in the last period of `seen`, (periods, p)."""
-    system = solve_all(translation, theta[None], STATIONARY)
-    k, kept = len(system.states), system.kept
-    G, R = system.P[0, kept], system.R[0, kept]
-    V = R @ system.Q[0] @ R.T + linalg.block_diag(np.zeros((k, k)), system.H[0])
-    P = linalg.solve_discrete_lyapunov(G[:k], V[:k, :k]) if k else V[:0, :0]
-    scale = np.sqrt(G**2 @ np.diag(P) + np.diag(V) + 1e-300)
-    for row in seen:
+    k, (G, V, wide) = len(system.states), (matrix[0] for matrix in filter_matrices(system))
+    # Any variance along the unit roots ties the same observables as a flat prior does.
+    (P,), (flat,) = state_covariance(stationary_part(system)[0]), unit_root_projector(system)
+    P = P + flat @ flat.T * V.max()
+    scale = np.sqrt(G**2 @ np.diag(P) + np.diag(V) + (start == Start.WIDE) + 1e-300)
+    for t, row in enumerate(seen):
         at = k + np.flatnonzero(row)
-        joint = G @ P @ G.T + V
+        joint = wide if (t, start) == (0, Start.WIDE) else G @ P @ G.T + V
         F, K = joint[np.ix_(at, at)] / np.outer(scale[at], scale[at]), joint[:k, at] / scale[at]
         P = joint[:k, :k] - K @ np.linalg.pinv(F, hermitian=True) @ K.T
     variances, combinations = np.linalg.eigh(F)

@@ -84,7 +84,7 @@ class Likelihood:
         model = self.model
         if status == Status.SINGULAR_FORECAST:
             seen = ~np.isnan(y[: done + 1])
-            return why_singular(model._description, model._translation, theta, seen, point)
+            return why_singular(model._description, self._solve(theta), self.start, seen, point)
         return model._why_unsolved(theta, point)
 
     def draw(self, theta: Floats, periods: int, rng: np.random.Generator) -> Floats:
@@ -95,9 +95,12 @@ class Likelihood:
             return np.full((periods, p), np.nan)
         mean = system.observed_mean(self.origin + np.arange(periods))
         if self.start != Start.STATIONARY:
-            prepare_smoother(self.start)
-            known = 0 * mean if self.y is None else self.y - mean
-            new = replicate(system, known, lambda *n: rng.standard_normal((1, *n)), self.start)
+            like = None if self.y is None else self.y - mean
+            if like is not None and self.start == Start.DIFFUSE:
+                prepare_smoother(self.start)
+            new = replicate(
+                system, periods, lambda *n: rng.standard_normal((1, *n)), self.start, like
+            )
             return (mean + new)[0]
         start = np.zeros((1, k, 1))
         if k:

@@ -19,10 +19,12 @@ from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.failures import why_unsolved
+from pymc_dsge.model.fit import fit_in, is_result
 from pymc_dsge.model.inputs import calibration
 from pymc_dsge.model.likelihood import prepare
 from pymc_dsge.model.parameters import ParameterSpace
 from pymc_dsge.model.prior import Prior, read_prior
+from pymc_dsge.model.state_space import solve_all
 from pymc_dsge.model.translation import Translation, translate
 from pymc_dsge.modfile import Description
 
@@ -44,6 +46,7 @@ class DSGEModel:
     _start: dict[str, float]
     _space: ParameterSpace
     _from_initval: Translation
+    _folder: Path  # where the datafile is looked for, whatever the working directory becomes
 
     @classmethod
     def _build(cls, description: Description) -> DSGEModel:
@@ -55,7 +58,8 @@ class DSGEModel:
         inputs = calibration(description, start)
         translation = translate(description, inputs)
         space = ParameterSpace(description, inputs, translation)
-        return cls(description, priors, start, space, translation)
+        folder = Path(description.file).absolute().parent
+        return cls(description, priors, start, space, translation, folder)
 
     def __repr__(self) -> str:
         kinds = ("variables", "shocks", "observables", "estimated")
@@ -114,7 +118,10 @@ class DSGEModel:
         from pymc_dsge.model.points import read_points  # xarray is slow to import
         from pymc_dsge.model.solution import solve
 
-        return solve(self, read_points(self, params, draws, grid))
+        model = self._state_for(params)
+        return solve(
+            model, read_points(model, params, draws, grid), fit_in(params, self.observables)
+        )
 
     def sample_prior(self, draws: int = 1000, *, random_seed: Any = None) -> xr.Dataset:
         """Draws from the file's priors, as one chain, for `solve`. Not all need have a solution."""
@@ -134,27 +141,61 @@ class DSGEModel:
         presample: int | None = None,
         init: str | None = None,
     ) -> float:
-        """The log likelihood; -inf without a steady state or a unique stationary solution.
+        """The log likelihood; -inf without a steady state or a unique solution that `init` allows.
 
-        `data` has a column for each observable, with NaN where one is missing. The first
-        `presample` rows are filtered but not counted. The only `init` is "stationary".
+        data : a column for each observable, with NaN where one is missing. By default, the rows of
+            the `datafile` that the file's `estimation` command chooses. That command's `prefilter`,
+            `loglinear` and `logdata` apply to any data.
+        presample : how many rows are filtered but not counted. By default the file's, or 0.
+        init : the filter's start. "stationary" allows no unit root, "diffuse" is flat along unit
+            roots, and "wide" has variances of 10. By default the file's `lik_init`: 1, 3 or 2.
         """
-        given = self._space.named(params)
-        theta = self._space.vector(given)
+        space = self._at_estimation._space
+        given = space.named(params)
+        theta = space.vector(given)
         likelihood, y = prepare(self, data, presample, init)
         terms, _, status, _ = likelihood.evaluate(theta, y)
         if status == Status.SINGULAR_FORECAST:
             # An extreme draw is merely improbable. Too few shocks is a fault in the model.
             switched_off = any(k.startswith("stderr_") and v == 0 for k, v in given.items())
-            if switched_off or likelihood.is_singular(self._space.vector({}, given), y):
-                raise likelihood.why_zero(theta, y, self._space.describe(given))
+            if switched_off or likelihood.is_singular(space.vector({}, given), y):
+                raise likelihood.why_zero(theta, y, space.describe(given))
         return float(terms.sum())
 
     def log_prior(self, params: Mapping[str, float] | None = None) -> float:
         """The log prior density as Dynare reports it: not renormalised for bounds."""
-        theta = self._space.vector(self._space.named(params), also_given=self._space.names)
-        position = self._space.position
-        return math.fsum(p.log_density(theta[position[name]]) for name, p in self._priors.items())
+        space, priors = self._at_estimation._space, self._at_estimation._priors
+        theta = space.vector(space.named(params), also_given=space.names)
+        return math.fsum(p.log_density(theta[space.position[name]]) for name, p in priors.items())
+
+    @cached_property
+    def _at_estimation(self) -> DSGEModel:
+        """The model in the state that its file has reached at `estimation`."""
+        command = self._description.estimation
+        if command is None or command.state is None:
+            return self
+        return self._variant(replace(command.state, estimation=replace(command, state=None)))
+
+    @cached_property
+    def _in_units_of_data(self) -> DSGEModel:
+        """In logs if the likelihood is, though the file's first solving command is not."""
+        logs = self._at_estimation._description.loglinear
+        same = logs == self._description.loglinear
+        return self if same else self._variant(replace(self._description, loglinear=logs))
+
+    def _state_for(self, params: Any) -> DSGEModel:
+        """A sampler's draws go with the calibration that its likelihood had."""
+        return self._at_estimation if is_result(params) else self
+
+    def _variant(self, description: Description) -> DSGEModel:
+        return replace(self._build(description), _folder=self._folder)
+
+    @cached_property
+    def _observed_levels(self) -> Floats:
+        """The observables' steady state where estimation starts; NaN if there is none."""
+        theta = self._space.vector(self._start, also_given=self._space.names)
+        system = solve_all(self._translation, theta[None], UNIT_ROOTS_ALLOWED)
+        return system.steady[0, system.observed]
 
     @cached_property
     def _translation(self) -> Translation:

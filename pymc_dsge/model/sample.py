@@ -19,11 +19,13 @@ from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.datafile import FileRows, file_rows
 from pymc_dsge.model.state_space import StateSpace
+from pymc_dsge.modfile.description import EstimationCommand
 
 if TYPE_CHECKING:
     from pymc_dsge.model.model import DSGEModel
 
 MAX_PERIODS = 100_000
+_ZERO_LEVEL = 1e-9  # Dynare's
 STARTS = {start.name.lower(): start for start in Start}
 
 
@@ -77,7 +79,7 @@ def read_sample(
     if not isinstance(data, Sample):
         data = read_series(model, data, model.observables)
         command = model._description.estimation
-        start = start or file_start(model)
+        start = start or _file_start(command)
         presample = command.presample if command and presample is None else presample
     rows = data.presample if presample is None else whole_number(presample, "presample", least=0)
     if rows >= len(data.y):
@@ -100,11 +102,10 @@ def read_series(model: DSGEModel, data: Any, names: Sequence[str]) -> Sample:
             f"The data have {len(y):,} rows, and the limit is {MAX_PERIODS:,}. Choose a sample."
         )
     command, means = model._description.estimation, np.zeros(len(names))
-    logs = model._at_estimation._description.loglinear and not (command and command.logdata)
-    if logs:
+    if logs := takes_logs(model):
         y = _logarithms(y, names, file.first if file else 1)
     if command and command.prefilter:
-        model._at_estimation._check_centred()
+        _check_centred(model._at_estimation, command)
         counts = np.maximum(np.sum(~np.isnan(y), axis=0), 1)
         means = np.nansum(y, axis=0) / counts * np.isin(names, model.observables)
         y, origin = y - means, (1 - len(y)) / 2
@@ -112,9 +113,12 @@ def read_series(model: DSGEModel, data: Any, names: Sequence[str]) -> Sample:
     return Sample(y, tuple(names), index, means, logs, origin=origin, file=file)
 
 
-def file_start(model: DSGEModel) -> Start | None:
-    """None if the file has no `estimation`."""
+def takes_logs(model: DSGEModel) -> bool:
     command = model._description.estimation
+    return model._at_estimation._description.loglinear and not (command and command.logdata)
+
+
+def _file_start(command: EstimationCommand | None) -> Start | None:
     if command and command.lik_init not in tuple(Start):
         raise command.place.error(
             f"lik_init={command.lik_init} is not supported. Use 1, 2 or 3, or pass init=."
@@ -129,6 +133,16 @@ def _read_start(init: Any) -> Start:
             + did_you_mean(init, STARTS)
         )
     return STARTS[init]
+
+
+def _check_centred(model: DSGEModel, command: EstimationCommand) -> None:
+    for name, level in zip(model.observables, model._observed_levels, strict=True):
+        if abs(level) >= _ZERO_LEVEL:
+            raise command.place.error(
+                f"prefilter demeans the data, but the steady state of {name} is {level:.6g}"
+                f"{' in logs' * model._description.loglinear}, not 0. Drop prefilter, or subtract "
+                "the steady state in that observable's equation."
+            )
 
 
 def _logarithms(y: Floats, names: Sequence[str], first_row: int) -> Floats:

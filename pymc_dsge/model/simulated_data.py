@@ -8,9 +8,11 @@ import pandas as pd
 
 from pymc_dsge.data.periods import FORMS, parse_period
 from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model.arguments import horizon_length
-from pymc_dsge.model.likelihood import Likelihood, check_observables
+from pymc_dsge.model.likelihood import Likelihood
 from pymc_dsge.model.model import DSGEModel
+from pymc_dsge.model.sample import check_observables, takes_logs
 
 
 def simulate_data(
@@ -23,9 +25,10 @@ def simulate_data(
 ) -> pd.DataFrame:
     """Simulated observables as the likelihood sees them, with trends and measurement errors.
 
-    `start`, such as "1999Q1", dates the rows.
+    `start`, such as "1999Q1", dates the rows. A unit root starts at the steady state. Under
+    `loglinear` the series are in levels, or with `logdata` in logs.
     """
-    check_observables(model)
+    check_observables(model := model._at_estimation)
     periods, index = horizon_length(periods, "periods"), None
     if start is not None:
         if (first := parse_period(str(start).strip())) is None:
@@ -33,7 +36,10 @@ def simulate_data(
         index = pd.period_range(first, periods=periods)
     given = model._space.named(params)
     theta = model._space.vector(given)
-    values = Likelihood(model, 0).draw(theta, periods, np.random.default_rng(random_seed))
-    if np.isnan(values).any():
-        raise model._why_unsolved(theta, model._space.describe(given))
-    return pd.DataFrame(values, index, model.observables)
+    rng = np.random.default_rng(random_seed)
+    for init in (Start.STATIONARY, Start.DIFFUSE):
+        values = Likelihood(model, 0, start=init).draw(theta, periods, rng)
+        if not np.isnan(values).any():
+            values = np.exp(values) if takes_logs(model) else values
+            return pd.DataFrame(values, index, model.observables)
+    raise model._why_unsolved(theta, model._space.describe(given))

@@ -186,7 +186,7 @@ class Solution:
         return forecasting.forecast(given, horizon, variables, conditions, measurement_errors)
 
     def _as_measured(self) -> Solution:
-        """In logs if the likelihood is, though the file's first solving command is not."""
+        """The same solution in the units of the data."""
         if (model := self.model._in_units_of_data) is self.model:
             return self
         return solve(model, Points(self._draws, self._thetas, "these parameters"), self._fit)
