@@ -31,6 +31,7 @@ class Calibration:
     stderrs: dict[str, float] = field(default_factory=dict)
     links: dict[frozenset[str], Link] = field(default_factory=dict)
     check_steady_state: bool = True
+    options: dict[str, str] = field(default_factory=dict)
 
     def copy(self) -> "Calibration":
         return replace(
@@ -39,6 +40,7 @@ class Calibration:
             origins=dict(self.origins),
             initval=dict(self.initval),
             stderrs=dict(self.stderrs),
+            options=dict(self.options),
             links=dict(self.links),
         )
 

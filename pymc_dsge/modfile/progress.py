@@ -45,7 +45,7 @@ class Progress:
 
     def admit(self, token: Token) -> None:
         """Refuse, before the grammar sees it, a statement that the reader does not run."""
-        if self.statement or token == ";":
+        if self.statement or token == ";" or token.type == "ESTIMATION":
             return
         if self.block is not None:
             if token.lower() in _KEYWORDS and token.type != "NAME" and not self._is_shock(token):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from pymc_dsge.modfile.decoding import read_text
 from pymc_dsge.modfile.description import Assignment, Description
 from pymc_dsge.modfile.equations import read_model
 from pymc_dsge.modfile.estimated import Priors
+from pymc_dsge.modfile.estimation import is_set, read_estimation
 from pymc_dsge.modfile.expressions import names_in
 from pymc_dsge.modfile.formulas import read_steady_state_model, read_trends
 from pymc_dsge.modfile.parser import parse
@@ -38,11 +40,12 @@ def parse_mod(text: str, file: str = "<text>") -> Description:
     steady_lines = steady_state_model or ()
     trends = read_trends(symbols, statements)
     priors = Priors(symbols, statements)
-    calibration = Script(symbols, steady_lines, priors).run(statements)
+    script = Script(symbols, steady_lines, priors)
+    calibration = script.run(statements)
     _refuse_overwritten(symbols, steady_lines, priors.names)
     used = model.used | names_in(line.value for line in (*steady_lines, *trends))
     _warn_of_frozen(calibration, used - priors.names - {line.name for line in steady_lines})
-    return Description(
+    description = Description(
         file=file,
         text=source.text,
         variables=symbols.named("variable"),
@@ -60,7 +63,24 @@ def parse_mod(text: str, file: str = "<text>") -> Description:
         observables=symbols.observables,
         trends=trends,
         estimated=priors.finish(calibration),
+        loglinear=is_set(calibration.options, "loglinear"),
     )
+    if script.at_estimation is None:
+        return description
+    command, then = script.at_estimation
+    state = replace(
+        description,
+        parameters=then.parameters,
+        initval=then.initval,
+        check_steady_state=then.check_steady_state,
+        stderrs=shocks.stderrs(symbols, then),
+        comovements=shocks.comovements(then, priors.names),
+        estimated=priors.finish(then),
+        loglinear=is_set(then.options, "loglinear"),
+    )
+    estimation = read_estimation(then.options, source.place(command.token))
+    estimation = replace(estimation, state=None if state == description else state)
+    return replace(description, estimation=estimation)
 
 
 def _warn_of_steady_state_file(path: Path) -> None:

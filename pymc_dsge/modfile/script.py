@@ -22,6 +22,7 @@ class Script:
         self.symbols, self.source = symbols, symbols.source
         self.steady_state_model, self.priors = steady_state_model, priors
         self.now = Calibration(dict.fromkeys(symbols.named("parameter"), math.nan))
+        self.at_estimation: tuple[Statement, Calibration] | None = None
         self.at_first_solution: Calibration | None = None
 
     def run(self, statements: Sequence[Statement]) -> Calibration:
@@ -36,6 +37,7 @@ class Script:
             "resid": self._steady,
             "check": self._check,
             "stoch_simul": self._stoch_simul,
+            "estimation": self._estimation,
         }
         for statement in statements:
             if statement.keyword in actions:
@@ -86,7 +88,14 @@ class Script:
             self.now.check_steady_state = False
         self._set_steady_state_parameters()
 
+    def _estimation(self, command: Statement) -> None:
+        self.now.options |= {name.lower(): value for name, value in command.options}
+        self.now.check_steady_state &= "diffuse_filter" not in self.now.options
+        self.at_estimation = self.at_estimation or (command, self.now.copy())
+        self.at_first_solution = self.at_first_solution or self.now.copy()
+
     def _stoch_simul(self, command: Statement) -> None:
+        self.now.options |= check_options(self.source, command)
         order = check_options(self.source, command).get("order", "1").lstrip("0")
         if not (order.isascii() and order.isdigit()):
             problem = "The order of stoch_simul must be a positive whole number. Write order=1."

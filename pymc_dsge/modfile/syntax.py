@@ -1,5 +1,6 @@
 """Statements as they are written, before any name has a meaning. Tokens carry their line."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
@@ -87,6 +88,11 @@ class StatementBuilder(Transformer):
         self, head: Token, options: tuple[Option, ...], names: tuple[Token, ...]
     ) -> Statement:
         return Statement(head.lower(), head, options, names)
+
+    def estimation(self, head: Token) -> Statement:
+        written = re.findall(r"""(\w+)\s*(?:=\s*('[^']*'|\[.*?\]|\(.*?\)|[^,)]*))?""", head[10:])
+        options = (Option(head.update(value=k), v.strip().strip("'")) for k, v in written)
+        return Statement("estimation", head, tuple(options), ())
 
     def block(self, head: Token, options: tuple[Option, ...], *lines_and_end: Any) -> Statement:
         return Statement(head.lower(), head, options, lines_and_end[:-1])

@@ -121,7 +121,6 @@ def test_a_missing_semicolon_points_at_its_line(refused, text):
         ("stoch_simmul;", 2, "Did you mean 'stoch_simul'?"),
         ("parameters rho;\nrhoo = 1;", 3, "Did you mean 'rho'?"),
         ("q = 1;\nparameters q;", 2, "declare it above this line with 'parameters q;'"),
-        ("estimation(datafile=../us.csv) y;", 2, "comment it out, and pass the data"),
         ("endval; y = 1; end;", 2, "'endval' is not supported"),
         ("ramsey_model;", 2, "optimal policy"),
         ("Sigma_e = [1 0.1; 2];", 2, "shocks block"),

@@ -1,0 +1,55 @@
+"""The options of `estimation` that define the likelihood."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pymc_dsge.modfile.description import EstimationCommand, Place
+
+_OTHER_LIKELIHOODS = {
+    "dsge_var": "Remove it, and use pymc_dsge's own DSGE-VAR functions.",
+    "endogenous_prior": "Remove it, and add the prior on moments in PyMC.",
+    "heteroskedastic_filter": "Remove it, and keep the variances constant.",
+    "conditional_likelihood": "Remove it, to use the Kalman filter.",
+}
+
+
+def is_set(options: Mapping[str, str], name: str) -> bool:
+    return options.get(name, "0").lower() not in ("0", "false")
+
+
+def read_estimation(options: Mapping[str, str], place: Place) -> EstimationCommand:
+    """`options` also holds those of earlier commands, which persist in Dynare."""
+    for name, advice in _OTHER_LIKELIHOODS.items():
+        if is_set(options, name):
+            raise place.error(f"The option '{name}' of estimation is not supported. {advice}")
+    found: dict[str, Any] = {
+        name: _count(name, options[name], least, place)
+        for name, least in {"first_obs": 1, "nobs": 1, "presample": 0, "lik_init": 1}.items()
+        if name in options
+    }
+    if is_set(options, "diffuse_filter"):
+        found["lik_init"] = 3
+    sheet = options.get("xls_sheet")
+    return EstimationCommand(
+        place,
+        datafile=options.get("datafile"),
+        xls_sheet=int(sheet) if sheet and _is_count(sheet) else sheet,
+        xls_range=options.get("xls_range"),
+        prefilter=is_set(options, "prefilter"),
+        logdata=is_set(options, "logdata"),
+        **found,
+    )
+
+
+def _is_count(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 10
+
+
+def _count(name: str, text: str, least: int, place: Place) -> int:
+    number = text.strip("[] ")
+    if not _is_count(number) or int(number) < least:
+        several = " For recursive estimation, loop over samples in Python." * text.startswith("[")
+        raise place.error(
+            f"The option {name} must be one whole number from {least} up, not '{text}'.{several}"
+        )
+    return int(number)
