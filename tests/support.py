@@ -12,8 +12,8 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 import pymc_dsge as dsge
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Part
-from pymc_dsge.kernels.solver import STATIONARY
-from pymc_dsge.model.likelihood import Likelihood
+from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
+from pymc_dsge.model.likelihood import Likelihood, prepare
 from pymc_dsge.model.state_space import dense, solve_all
 
 TESTS = Path(__file__).parent
@@ -94,7 +94,7 @@ def scipy_qz(A, B, C, D, states, limit):
 
 def statsmodels_filter(model, theta, y):
     """statsmodels' filter on the solved model; its state is our states and the observables."""
-    system = solve_all(model._translation, theta[None], STATIONARY)
+    system = solve_all(model._translation, theta[None], UNIT_ROOTS_ALLOWED)
     kept = np.union1d(system.states, system.observed)
     kalman = KalmanFilter(len(system.observed), len(kept), len(model.shocks), tolerance=0)
     trend = np.outer(np.arange(1, len(y) + 1), system.trend[0])
@@ -118,14 +118,15 @@ class Truth:
     weights: np.ndarray
 
 
-def quadrature(model, data, ranges, points=200):
+def quadrature(model, data, ranges, points=200, **options):
     """The posterior of the estimated parameters, by the midpoint rule over `ranges`."""
     axes = [a + (b - a) * (np.arange(points) + 0.5) / points for a, b in ranges.values()]
     grid = {name: x.ravel() for name, x in zip(ranges, np.meshgrid(*axes), strict=True)}
     thetas = np.tile(vector(model), (points ** len(axes), 1))
     for name, x in grid.items():
         thetas[:, model._space.position[name]] = x
-    log_density = Likelihood(model, 0).evaluate_many(thetas, np.array(data, order="C"))
+    likelihood, y = prepare(model, data, options.get("presample"), options.get("init"))
+    log_density = likelihood.evaluate_many(thetas, y)
     log_density += sum(model.priors[name].log_density(x) for name, x in grid.items())
     weights = special.softmax(log_density)
     mean = {name: weights @ x for name, x in grid.items()}

@@ -21,6 +21,7 @@ from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import DSGEModel, Solution
 from pymc_dsge.model.arguments import Names, horizon_length, seed_of, select, whole_number
 from pymc_dsge.model.batches import Noise, check_solution, compute, coordinates, warn_of_draws
+from pymc_dsge.model.failures import REWRITE
 from pymc_dsge.model.likelihood import Likelihood
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.points import Points
@@ -146,7 +147,8 @@ def _at_each_draw(
     layout, solved = solution._draws, solution._system.status == Status.OK
     usable = np.flatnonzero(solved & ~has_unit_root(solution._system))
     if not len(usable):
-        raise solution.model._why_unsolved(solution._thetas[solved.argmax()], "these parameters")
+        theta, cure = solution._thetas[solved.argmax()], f"These checks need one. {REWRITE}"
+        raise solution.model._why_unsolved(theta, "these parameters", cure)
     warn_of_draws(solved.sum() - len(usable), len(solved), "have a unit root")
     shapes = [[len(axes[dim]) for dim in dims] for dims in outputs.values()]
     check_fits(

@@ -18,6 +18,7 @@ from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.threads import in_chunks
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.failures import REWRITE
 from pymc_dsge.model.likelihood import NO_GRADIENT, Likelihood, prepare
 from pymc_dsge.model.state_space import StateSpace, solve_all
 
@@ -135,8 +136,10 @@ class VARLikelihood(Likelihood):
         parameters = np.array(theta[:-1])
         if not theta[-1] >= self.least_weight(len(y)):
             return self._improper(theta[-1], len(y), f"At {point}: ")
-        if self._kalman.evaluate(parameters, y)[2]:
+        if self.is_singular(theta, y):
             return self._kalman.why_zero(parameters, y, point)
+        if self._kalman.evaluate(parameters, y)[2]:
+            return self.model._why_unsolved(parameters, point, f"A DSGE-VAR needs one. {REWRITE}")
         return SolutionError(
             f"At {point}, the moments of {self.model.name} are too nearly singular, or too far "
             "from the data's, for a DSGE-VAR. Check the units of the data, or use fewer lags."

@@ -105,7 +105,8 @@ def diffuse_filter(
             fact[0, ERROR], fact[0, VARIANCE], fact[0, PLACE] = A[0, q], J[q, q], -1.0
             if math.isnan(y[t, q - k]):
                 continue
-            if resolved < r and (loading := _squared_loading(G, A, q)):
+            loading = _squared_loading(G, A, q) if resolved < r else 0.0
+            if loading > 0:
                 fact[0, VARIANCE], fact[0, PLACE] = loading, float(resolved)
                 misfit += LOG_2PI + math.log(loading)
                 _resolve(trail, resolved, q, loading, K, row)

@@ -16,7 +16,7 @@ from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.batches import compute, warn_of_draws
 from pymc_dsge.model.disturbances import prepare_smoother, run_smoother
-from pymc_dsge.model.failures import why_singular
+from pymc_dsge.model.failures import DIFFUSE_FILTER, why_singular
 from pymc_dsge.model.sample import Sample, read_sample
 from pymc_dsge.model.stationarity import has_unit_root, listed
 
@@ -52,7 +52,7 @@ class Conditioned:
         usable = solved & ~has_unit_root(system) if init == Start.STATIONARY else solved
         point = "every draw" if solution._draws.ndim else "these parameters"
         if not usable.any():
-            raise model._why_unsolved(solution._thetas[solved.argmax()], point)
+            raise model._why_unsolved(solution._thetas[solved.argmax()], point, DIFFUSE_FILTER)
         prepare_smoother(init)
         p, k, e = system.sizes
         scratch = len(y) * paths * (2 * k + e + p)

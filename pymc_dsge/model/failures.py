@@ -16,9 +16,16 @@ from pymc_dsge.model.stationarity import state_covariance, stationary_part, unit
 from pymc_dsge.model.translation import Translation
 from pymc_dsge.modfile import Description
 
+# Cures for a unit root.
+REWRITE = "Write the model in stationary variables, such as growth rates."
+DIFFUSE_FILTER = (
+    "Use the diffuse filter: diffuse_filter in the estimation command, init='diffuse' in Python, "
+    "or --init diffuse."
+)
+
 
 def why_unsolved(
-    description: Description, translation: Translation, theta: Floats, point: str
+    description: Description, translation: Translation, theta: Floats, point: str, cure: str
 ) -> DSGEError:
     """The error for a vector without a stationary solution. `point` says which vector it is."""
     nodes = np.arange(len(translation.part(Part.TAPE)))
@@ -39,13 +46,15 @@ def why_unsolved(
         return SolutionError(f"{opening} {_blanchard_kahn(translation, values, status)}")
     if not np.isfinite(values[translation.part(Part.MEAN)[:, 2]]).all():
         return SteadyStateError(f"{opening} a trend is not finite. Check observation_trends.")
+    if status == Status.OK:
+        return SolutionError(
+            f"{opening} the model has a unit root, so its variables have no stationary "
+            f"distribution. {cure}"
+        )
     return SolutionError(f"{opening} {_OTHER_REASONS[status]}")
 
 
 _OTHER_REASONS = {
-    Status.OK: "the model has a unit root, so its variables have no stationary distribution to "
-    "start the Kalman filter from. Use the diffuse filter (diffuse_filter in the estimation "
-    "command, init='diffuse' or --init diffuse), or write the model in stationary variables.",
     Status.DEPENDENT_EQUATIONS: "the linearised equations do not determine every variable: one "
     "follows from the others, or a variable has dropped out. Look for a repeated equation (Walras' "
     "law) or a coefficient of zero.",

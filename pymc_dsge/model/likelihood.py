@@ -17,7 +17,7 @@ from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.disturbances import prepare_smoother, replicate, run_smoother
-from pymc_dsge.model.failures import why_singular
+from pymc_dsge.model.failures import DIFFUSE_FILTER, why_singular
 from pymc_dsge.model.sample import read_sample
 from pymc_dsge.model.state_space import StateSpace, lower_factor, solve_all
 
@@ -85,7 +85,7 @@ class Likelihood:
         if status == Status.SINGULAR_FORECAST:
             seen = ~np.isnan(y[: done + 1])
             return why_singular(model._description, self._solve(theta), self.start, seen, point)
-        return model._why_unsolved(theta, point)
+        return model._why_unsolved(theta, point, DIFFUSE_FILTER)
 
     def draw(self, theta: Floats, periods: int, rng: np.random.Generator) -> Floats:
         """Simulated observables, (periods, p). NaN if the likelihood has no solution to use."""

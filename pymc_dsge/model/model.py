@@ -18,7 +18,7 @@ from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
-from pymc_dsge.model.failures import why_unsolved
+from pymc_dsge.model.failures import REWRITE, why_unsolved
 from pymc_dsge.model.fit import fit_in, is_result
 from pymc_dsge.model.inputs import calibration
 from pymc_dsge.model.likelihood import prepare
@@ -212,5 +212,5 @@ class DSGEModel:
             replace(description, initval=description.initval | guess), self._space.values
         )
 
-    def _why_unsolved(self, theta: Floats, point: str) -> DSGEError:
-        return why_unsolved(self._description, self._translation, theta, point)
+    def _why_unsolved(self, theta: Floats, point: str, cure: str = REWRITE) -> DSGEError:
+        return why_unsolved(self._description, self._translation, theta, point, cure)

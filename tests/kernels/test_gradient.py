@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model.likelihood import Likelihood
+from tests.reference.estimation.cases import series
 from tests.support import (
     BUNDLED,
     load,
@@ -15,13 +17,13 @@ from tests.support import (
 OFFSETS, COEFFICIENTS = np.array([-3, -2, -1, 1, 2, 3]), np.array([-1, 9, -45, 45, -9, 1]) / 60
 
 
-def assert_gradient(model, theta, y, presample=0, names=None):
+def assert_gradient(model, theta, y, presample=0, names=None, **start):
     """Compare with the difference at the steadiest of several steps, in units of each parameter.
 
     The whole gradient must agree to 1e-6 relative. So must each entry, give or take the noise of
     the differences themselves, which is large where the forecast covariance is nearly singular.
     """
-    likelihood, y = Likelihood(model, presample), np.array(y, order="C")
+    likelihood, y = Likelihood(model, presample, **start), np.array(y, order="C")
     weights = np.random.default_rng(0).uniform(0.5, 1.5, len(y))
     _, gradient, status, _ = likelihood.evaluate(theta, y, weights)
     assert status == 0
@@ -49,6 +51,31 @@ def test_gradient_at_prior_draws(name, gaps, presample):
     model = load(name)
     for seed, theta in enumerate(solvable_vectors(model, 3)):
         assert_gradient(model, theta, simulated_data(model, 40, theta, seed, gaps), presample)
+
+
+@pytest.mark.parametrize("start", [Start.DIFFUSE, Start.WIDE])
+@pytest.mark.parametrize(("gaps", "presample"), [(False, 0), (True, 0), (True, 1)])
+@pytest.mark.parametrize("name", ["cointegrated", "seasonal", "unseen", "levels"])
+def test_gradient_from_the_other_starts(name, gaps, presample, start):
+    model = load(name)
+    y, names = series(gaps)[list(model.observables)], list(model.parameters)
+    assert_gradient(model, vector(model), y, presample, names, start=start, origin=-3.5)
+
+
+def test_gradient_where_a_parameter_turns_the_unit_roots(from_text):
+    model = from_text(
+        """var a b x y; varexo e u v; parameters angle tilt rho;
+        angle = 0.8; tilt = 0.4; rho = 0.6;
+        model(linear);
+          a = cos(angle)*a(-1) + sin(angle)*b(-1) + tilt*x(-1) + e;
+          b = -sin(angle)*a(-1) + cos(angle)*b(-1) + u;
+          x = rho*x(-1) + v;
+          y = 0.5*y(-1) + a + tilt*b;
+        end;
+        shocks; var e = 0.1; var u = 0.2; var v = 0.3; var x = 0.1; end; varobs y x;"""
+    )
+    y = series(gaps=True)[["out", "c"]]
+    assert_gradient(model, vector(model), y, 0, list(model.parameters), start=Start.DIFFUSE)
 
 
 def test_gradient_with_a_series_left_out():

@@ -65,13 +65,8 @@ def solved(model: DSGEModel, theta: Floats, point: str, stationary: bool = False
         model._translation, theta[None], STATIONARY if stationary else UNIT_ROOTS_ALLOWED
     )
     if system.status[0] != Status.OK:
-        if stationary:
-            solved(model, theta, point)
-            raise SolutionError(
-                f"{model._description.file}: at {point}, the model has a unit root, and the test's "
-                "smoother needs a stationary start. Use innovations='normal', with a filter."
-            )
-        raise model._why_unsolved(theta, point)
+        cure = "The test's smoother needs one. Use innovations='normal', with a filter."
+        raise model._why_unsolved(theta, point, cure)
     return system
 
 

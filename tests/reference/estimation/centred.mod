@@ -1,0 +1,21 @@
+// A stationary model with a steady state of zero.
+var gap infl demand;
+varexo e u;
+parameters rho slope;
+rho = 0.7; slope = 0.02;
+model(linear);
+  gap = gap(+1) - (1.5*infl - infl(+1)) + demand;
+  infl = 0.6*infl(+1) + 0.3*infl(-1) + 0.2*gap + u;
+  demand = rho*demand(-1) + e;
+end;
+shocks;
+  var e; stderr 0.5;
+  var u; stderr 0.3;
+end;
+varobs gap infl;
+observation_trends;
+  gap (slope);
+end;
+estimated_params;
+  rho, 0.7, uniform_pdf, , , 0, 1;
+end;

@@ -1,0 +1,24 @@
+// A trend that is integrated twice, a season with the roots -1, i and -i, and a cycle.
+var out infl tau drift season cycle;
+varexo e u v w;
+parameters rho;
+rho = 0.7;
+model(linear);
+  tau = tau(-1) + drift(-1) + e;
+  drift = drift(-1) + u;
+  season = -season(-1) - season(-2) - season(-3) + v;
+  cycle = rho*cycle(-1) + w;
+  out = tau + season + cycle;
+  infl = 0.5*infl(+1) + 0.3*cycle;
+end;
+shocks;
+  var e; stderr 0.3;
+  var u; stderr 0.05;
+  var v; stderr 0.1;
+  var w; stderr 0.5;
+  var infl; stderr 0.3;
+end;
+varobs out infl;
+estimated_params;
+  rho, 0.7, uniform_pdf, , , 0, 1;
+end;
