@@ -2,7 +2,7 @@
 
 Each function gives or takes them as (row, k, 1), (row, periods, e, 1) and (row, periods, p). The
 start is the states before the first period. A wide start has nothing before it: it is the whole
-first period, (row, n, 1), on which that period's shocks have no effect.
+first period, (row, n, 1), less the effect of that period's shocks.
 """
 
 from collections.abc import Callable
@@ -48,8 +48,9 @@ def paths_from(
     """`system.propagate`, from any kind of start."""
     if init != Start.WIDE:
         return system.propagate(start, shocks, rows)
-    later = system.propagate(start[:, system.states], shocks[:, 1:], rows)
-    return np.concatenate([start[:, None, rows], later], axis=1)
+    first = start + system.R @ shocks[:, 0]
+    later = system.propagate(first[:, system.states], shocks[:, 1:], rows)
+    return np.concatenate([first[:, None, rows], later], axis=1)
 
 
 def draw_disturbances(
@@ -63,11 +64,10 @@ def draw_disturbances(
     else:
         stationary = stationary_part(system)[0] if init == Start.DIFFUSE else system
         start = draw_states(stationary, noise(k, 1))
-    return (
-        start,
-        lower_factor(system.Q)[:, None] @ noise(periods, e, 1),
-        noise(periods, p) @ lower_factor(system.H).mT,
-    )
+    shocks = lower_factor(system.Q)[:, None] @ noise(periods, e, 1)
+    if init == Start.WIDE:
+        start -= system.R @ shocks[:, 0]
+    return start, shocks, noise(periods, p) @ lower_factor(system.H).mT
 
 
 def expected_disturbances(
@@ -78,7 +78,7 @@ def expected_disturbances(
     start, shocks = smoothed.start, smoothed.pulls @ (system.R[:, system.kept] @ system.Q)
     if init == Start.WIDE:
         places = system.kept[:, None] == np.arange(system.P.shape[1])
-        start, shocks[:, 0] = WIDE_VARIANCE * smoothed.pulls[:, 0] @ places, 0 * shocks[:, 0]
+        start = WIDE_VARIANCE * smoothed.pulls[:, 0] @ places - (shocks[:, :1] @ system.R.mT)[:, 0]
     return start[..., None], shocks[..., None], smoothed.pulls[..., k:] @ system.H
 
 
