@@ -9,11 +9,15 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def marked_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, if the content starts with the mark of one."""
+    return next((name for marks, name in _BYTE_ORDER_MARKS if content.startswith(marks)), None)
+
+
 def decode(content: bytes) -> str:
     """Never fails: code is ASCII, so a wrong guess can only garble comments and labels."""
-    for marks, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(marks):
-            return content.decode(encoding, errors="replace")
+    if marked := marked_encoding(content):
+        return content.decode(marked, errors="replace")
     content = content.removeprefix(codecs.BOM_UTF8)
     for encoding in ("utf-8", "gb18030", "cp1252"):
         try:

@@ -15,6 +15,7 @@ from pymc_dsge.data.names import positions
 from pymc_dsge.data.numbers import parse_numbers
 from pymc_dsge.data.table import Column, warn
 from pymc_dsge.errors import DataError
+from pymc_dsge.matlab.folder import find_file
 
 _EXTENSIONS = (".m", ".mat", ".csv", ".xls", ".xlsx")
 _AS_DYNARE = (
@@ -79,9 +80,12 @@ def _dates(columns: list[Column]) -> tuple[pd.PeriodIndex | None, list[Column]]:
 
 
 def _with_extension(path: Path) -> Path:
-    if path.suffix:
+    """The file, in any letter case: many models were written on Windows."""
+    if path.suffix and (file := find_file(path.parent, path.name)):
+        return file
+    found = [x for ending in _EXTENSIONS if (x := find_file(path.parent, path.name + ending))]
+    if not found and path.suffix:
         return path
-    found = [file for ending in _EXTENSIONS if (file := Path(f"{path}{ending}")).is_file()]
     if not found:
         raise DataError(
             f"There is no data file {path} with any of the extensions {', '.join(_EXTENSIONS)} "

@@ -7,7 +7,13 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any, TypeAlias
 
-from pymc_dsge.data.limits import MAX_UNPACKED_BYTES, check_size, too_large
+from pymc_dsge.data.limits import (
+    MAX_STYLE_TAGS,
+    MAX_UNPACKED_BYTES,
+    MAX_XLS_BYTES,
+    check_size,
+    too_large,
+)
 from pymc_dsge.errors import DataError
 
 Sheets: TypeAlias = dict[str, Callable[[], Iterator[list[Any]]]]
@@ -17,9 +23,8 @@ _PREFIX = re.compile(rb"<(\w{1,20}:|)sheetData")
 
 
 def xlsx_sheets(source: str, content: bytes) -> Sheets:
-    import openpyxl  # slow to import, and most data are CSV
-
     has_formulas, recalculates = _inspect(source, content)
+    import openpyxl  # slow to import, and most data are CSV
 
     @cache
     def book(*, values: bool) -> Any:
@@ -58,6 +63,8 @@ def _inspect(source: str, content: bytes) -> tuple[bool, bool]:
         if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
             raise too_large(source, MAX_UNPACKED_BYTES // 1_000_000, "MB once unpacked")
         for part in parts:
+            if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("not Excel's compression")  # others unpack past the stated size
             if not part.filename.endswith((".xml", ".rels")):
                 continue
             with archive.open(part) as stream:
@@ -71,12 +78,16 @@ def _inspect(source: str, content: bytes) -> tuple[bool, bool]:
                 check_size(source, rows=xml.count(b"</" + sheet[1] + b"row>"), cells=cells)
                 formulas += xml.count(tag + b"f>") + xml.count(tag + b"f ")
                 zeros += xml.count(b"</f><v>0</v>")
+            elif b"styleSheet" in xml[:1000] and xml.count(b"<") > MAX_STYLE_TAGS:
+                raise too_large(source, MAX_STYLE_TAGS, "tags of formatting")
             else:
                 check_size(source, cells=xml.count(b"<si>"))
     return formulas > 0, recalculates and zeros == formulas
 
 
-def xls_sheets(content: bytes) -> Sheets:
+def xls_sheets(source: str, content: bytes) -> Sheets:
+    if len(content) > MAX_XLS_BYTES:
+        raise too_large(source, MAX_XLS_BYTES // 1_000_000, "MB as .xls")
     import xlrd
 
     book = xlrd.open_workbook(

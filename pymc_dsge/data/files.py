@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from pymc_dsge.data.code_pages import decode_table
 from pymc_dsge.data.columns import Columns, table_columns
-from pymc_dsge.data.decoding import decode
 from pymc_dsge.data.delimited import split_text
 from pymc_dsge.data.limits import MAX_BYTES, too_large
 from pymc_dsge.data.stata import stata_columns
 from pymc_dsge.data.table import Range
+from pymc_dsge.data.variables import matlab_columns
 from pymc_dsge.data.workbook import OLE, ZIP, read_sheet
 from pymc_dsge.errors import ArgumentError, DataError
 
@@ -42,12 +43,13 @@ def read_columns(
         sheet = 1 if sheet is None and cells else sheet
         return table_columns(read_sheet(file, content, sheet, area), wanted)
     if sheet is not None and suffix not in WORKBOOKS:
-        raise ArgumentError(f"{file} is not a workbook, so it has no sheets. Leave out sheet=.")
+        raise ArgumentError(f"{file} is not a workbook, so it has no sheets. Do not name one.")
     if suffix not in (".dta", ".m", ".mat"):
-        return table_columns(split_text(file, decode(file, content, encoding), area), wanted)
+        text = decode_table(file, content, encoding)
+        return table_columns(split_text(file, text, area), wanted)
     if cells is not None:
         raise ArgumentError(f"{file} has variables, not cells. Leave out cells=.")
-    return stata_columns(file, content)
+    return stata_columns(file, content) if suffix == ".dta" else matlab_columns(path, wanted)
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -3,10 +3,12 @@
 from pymc_dsge.errors import DataError
 
 MAX_BYTES = 50_000_000
+MAX_XLS_BYTES = 12_000_000  # its cells cannot be counted beforehand, and each takes 6 bytes or more
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_ROWS = 100_000
 MAX_COLUMNS = 10_000
 MAX_CELLS = 2_000_000
+MAX_STYLE_TAGS = 1_000_000
 # A short file may skip this many periods, and a longer one as many as it has.
 SKIPPED_PERIODS = 40
 

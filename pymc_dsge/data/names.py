@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+from pymc_dsge.data.table import warn
 from pymc_dsge.errors import DataError, did_you_mean
 
 _MOST_NAMES_SHOWN = 20
@@ -11,7 +12,11 @@ _MOST_NAMES_SHOWN = 20
 
 def loose(name: object) -> str:
     """A name without its letter case, its spaces and its invisible characters."""
-    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    return _bare(name).casefold()
+
+
+def _bare(name: object) -> str:
+    text = unicodedata.normalize("NFKC", str(name))
     return "".join(x for x in text if not x.isspace() and unicodedata.category(x) != "Cf")
 
 
@@ -29,7 +34,7 @@ def matches(columns: Sequence[Any], name: str, names: Sequence[str]) -> list[int
 
 
 def positions(columns: Sequence[Any], names: Sequence[str], data: str = "The data") -> list[int]:
-    """Where each name's one column is."""
+    """Where each name's one column is. Another letter case gets a warning: Y may not be y."""
     found = [matches(columns, name, names) for name in names]
     if missing := [name for name, places in zip(names, found, strict=True) if not places]:
         spare = [str(column) for column in columns if column not in names]
@@ -49,4 +54,10 @@ def positions(columns: Sequence[Any], names: Sequence[str], data: str = "The dat
                 f"{data} have more than one column '{name}': {rivals}. "
                 f"Keep only one, or name just one of them exactly '{name}'."
             )
+    taken = {name: str(columns[places[0]]) for name, places in zip(names, found, strict=True)}
+    if recased := [f"{x!r} as {name}" for name, x in taken.items() if _bare(x) != _bare(name)]:
+        warn(
+            f"{data} name some observables in another letter case, and are read with "
+            f"{', '.join(recased)}. Rename the columns to confirm that they are those series."
+        )
     return [places[0] for places in found]

@@ -21,7 +21,9 @@ _SAMPLE_ROWS, _SAMPLE_COLUMNS = 100, 50
 
 def read_sheet(file: str, content: bytes, sheet: str | int | None, area: Range) -> Table:
     with refusing_damage(file, "an Excel workbook"):
-        sheets = xlsx_sheets(file, content) if content.startswith(ZIP) else xls_sheets(content)
+        sheets = (
+            xlsx_sheets(file, content) if content.startswith(ZIP) else xls_sheets(file, content)
+        )
         name = _first_with_data(file, sheets) if sheet is None else _named(file, sheets, sheet)
         table = Table(f"{file}, sheet {quote(name)}", [], is_sheet=True, left=area.left - 1)
         _fill(table, sheets[name](), area)
@@ -58,7 +60,7 @@ def _first_with_data(file: str, sheets: Sheets) -> str:
     ]:
         warn(
             f"{file}: the sheet {quote(chosen)} was read, but {quote(others[0])} has data too. "
-            "Give read_data the sheet= that you mean."
+            "Name the one that you mean, with sheet= or --sheet."
         )
     return chosen
 

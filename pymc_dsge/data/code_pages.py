@@ -1,17 +1,13 @@
-"""Bytes as text, in whatever encoding a table was saved."""
+"""A table's bytes as text. Unlike a program's, its names depend on the right code page."""
 
 import codecs
 import re
 from collections.abc import Iterator
 
 from pymc_dsge.data.table import quote, warn
+from pymc_dsge.decoding import marked_encoding
 from pymc_dsge.errors import ArgumentError, DataError
 
-_MARKED = {  # UTF-32 comes first, because its mark begins with that of UTF-16
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-    (codecs.BOM_UTF8,): "utf-8",
-}
 _SIGNS = "\u00a0°€§©\u2013\u2014\u2018\u2019“”„…‰"
 _ALPHABETS = {  # one for each language, since their union would fit almost any bytes
     "cp1250": ("áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "ąćęłńóśźż", "áéíóöőúüű"),
@@ -22,7 +18,7 @@ _SAMPLE = 20_000
 _CONVINCING = 0.8
 
 
-def decode(source: str, content: bytes, encoding: str | None) -> str:
+def decode_table(source: str, content: bytes, encoding: str | None) -> str:
     """The text. A guess can change only names and notes: digits are the same in all code pages."""
     encoding = encoding or _evident(content) or _guess(source, content)
     try:
@@ -46,9 +42,10 @@ def decode(source: str, content: bytes, encoding: str | None) -> str:
 
 
 def _evident(content: bytes) -> str | None:
-    for marks, encoding in _MARKED.items():
-        if content.startswith(marks):
-            return encoding
+    if marked := marked_encoding(content):
+        return marked
+    if content.startswith(codecs.BOM_UTF8):
+        return "utf-8"
     start = content[:_SAMPLE]
     if b"\0" in start:
         even, odd = start[::2].count(0), start[1::2].count(0)
