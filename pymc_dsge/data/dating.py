@@ -9,9 +9,10 @@ import pandas as pd
 
 from pymc_dsge.data.cells import is_number, parse_number
 from pymc_dsge.data.dates import NotDates, count_breaks, parse_dates
-from pymc_dsge.data.periods import parse_period
+from pymc_dsge.data.numbers import holds_numbers
+from pymc_dsge.data.periods import FORMS, parse_period
 from pymc_dsge.data.spellings import readings
-from pymc_dsge.data.table import Column
+from pymc_dsge.data.table import Column, warn
 from pymc_dsge.errors import DataError
 
 _CALENDAR_NAMES = frozenset({"date", "dates", "observation_date", "quarter", "month"})
@@ -27,6 +28,7 @@ TIME_NAMES = (_SURE_NAMES | _PART_STYLES.keys()) | {
 }
 LIKE_A_DATE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d[-/.]\w{1,9}[-/.]\d|\dQ\d", re.IGNORECASE)
 YEAR = re.compile(r"(1[5-9]|2[01])\d\d")
+BARE_QUARTER = re.compile(r"Q[1-4]", re.IGNORECASE)
 _DATE_CODE = re.compile(r"\d{5,8}")  # a spreadsheet's count of days, or 19660101
 _SAMPLE = 200
 
@@ -45,6 +47,9 @@ def find_dates(columns: list[Column], style: str | None) -> Dating | None:
 
     A column that might have been a series or a note stays among the data even if it dates them.
     """
+    for column in columns:
+        if carried := _with_years_carried(column):
+            return Dating(parse_dates(carried, style), carried, (column,))
     if column := next(filter(_has_periods, columns), None):
         return Dating(parse_dates(column, style), column, (column,))
     for year, part, named_style in _pairs(columns):
@@ -60,7 +65,24 @@ def find_dates(columns: list[Column], style: str | None) -> Dating | None:
             return Dating(index.rename(None), column, () if column.name else (column,))
     for column in columns:
         _refuse_countdown(column)
+        if column.name.lower() in _CALENDAR_NAMES and not holds_numbers(column):
+            warn(
+                f"{column.place(0)}: the column is not read as dates, so the rows are taken as "
+                f"consecutive periods, oldest first. Write dates as {FORMS}."
+            )
     return None
+
+
+def _with_years_carried(column: Column) -> Column | None:
+    """1999 Q1, Q2, Q3, Q4, 2000 Q1: each bare quarter takes the year above it."""
+    year = YEAR.match(column.cells[0])
+    if not year or not _most([bool(BARE_QUARTER.fullmatch(cell)) for cell in column.cells]):
+        return None
+    cells = []
+    for cell in column.cells:
+        year = YEAR.match(cell) or year
+        cells.append(year[0] + cell if BARE_QUARTER.fullmatch(cell) else cell)
+    return Column(column.name, cells, column.place)
 
 
 def _most(matches: list[bool]) -> bool:
@@ -124,7 +146,8 @@ def _join(year: Column, part: Column) -> Column:
 def _possible_dates(column: Column, is_first: bool, style: str | None) -> pd.PeriodIndex | None:
     named = column.name.lower() in TIME_NAMES
     first = column.cells[0]
-    if not readings(first) or (is_number(first) and not named):
+    decimal = is_first and len(column.cells) > 3 and not all(map(str.isdigit, column.cells))
+    if not readings(first) or (is_number(first) and not named and not decimal):
         return None
     if first.isdigit() and len(first) == 4 and not YEAR.fullmatch(first):
         return None
@@ -137,7 +160,7 @@ def _possible_dates(column: Column, is_first: bool, style: str | None) -> pd.Per
             raise
         return None
     plausible = index.year.min() >= 1500 and index.year.max() < 2200
-    return index if plausible and (expected or not count_breaks(index)) else None
+    return index if plausible and (expected or count_breaks(index) <= len(index) // 10) else None
 
 
 def _refuse_countdown(column: Column) -> None:

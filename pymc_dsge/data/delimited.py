@@ -3,10 +3,9 @@
 import csv
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 
-from pymc_dsge.data.cells import Kind, kind
+from pymc_dsge.data.cells import Kind, is_number, kind
 from pymc_dsge.data.limits import MAX_COLUMNS, check_size
 from pymc_dsge.data.table import Range, Row, Table
 from pymc_dsge.errors import DataError
@@ -67,20 +66,27 @@ def _separator(source: str, start: str, top: int) -> str:
 
 
 def _sample(source: str, start: str, separator: str, top: int) -> list[list[str]]:
-    rows = []
     text = start.replace("\t", " ") if separator == " " else start
-    with suppress(DataError):  # a wrong separator, or the sample's end, may break a quotation
-        for row in islice(_split(source, text, separator), _SAMPLE_ROWS):
-            if row.line >= top:
-                rows.append(row.cells[:_SAMPLE_CELLS])
-    return rows
+    rows: list[Row] = []
+    try:
+        rows.extend(islice(_split(source, text, separator), top + _SAMPLE_ROWS))
+    except DataError:  # a broken quotation must not count against the right separator
+        lines = enumerate(islice(_lines(text), top + _SAMPLE_ROWS), start=1)
+        done = rows[-1].line if rows else 0
+        rows += [Row(at, line.split(separator)) for at, line in lines if at > done]
+    return [row.cells[:_SAMPLE_CELLS] for row in rows if row.line >= top]
 
 
 def _share_of_values(rows: list[list[str]]) -> float:
     """Among the cells that have digits, in the lower half, where titles do not reach."""
     cells = [cell for row in rows for cell in row if re.search(r"\d", cell)]
     cells = cells[len(cells) // 2 :]
-    return sum(kind(cell) is not Kind.TEXT for cell in cells) / max(len(cells), 1)
+    return sum(map(_is_one_value, cells)) / max(len(cells), 1)
+
+
+def _is_one_value(cell: str) -> bool:
+    found = kind(cell)
+    return found is Kind.DATE or (found is Kind.NUMBER and (is_number(cell) or " " not in cell))
 
 
 def _has_names_above_values(rows: list[list[str]]) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pymc_dsge.data.cells import Kind, kind
-from pymc_dsge.data.dating import LIKE_A_DATE, TIME_NAMES, YEAR
+from pymc_dsge.data.dating import BARE_QUARTER, LIKE_A_DATE, TIME_NAMES, YEAR
 from pymc_dsge.data.names import loose
 from pymc_dsge.data.table import Row, Table, quote, warn
 from pymc_dsge.errors import DataError
@@ -16,6 +16,12 @@ _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|mean|average|median|std|celkem|průměr)\b|合计|总计|平均", re.IGNORECASE
 )
 _CAPTION = re.compile(r"\D{2,}[:\N{FULLWIDTH COLON}]")
+_UNIT = re.compile(
+    r"[%$€£¥元]|\b(per ?cent(age)?|pct|index|units?|log|n?sa|saar|usd|eur|cny|czk|[bm]l?n|"
+    r"(thousand|million|billion|dollar|person|point|level)s?)\b",
+    re.IGNORECASE,
+)
+_SCALE = re.compile(r"1?0{3,}\D|(19|20)\d\d[^\d.,]")  # 1000s, 2010=100
 _SAMPLE_CELLS = 20_000
 
 
@@ -94,6 +100,7 @@ def _header_position(rows: list[Row], roles: _Roles, wanted: Sequence[str]) -> i
             len(series),
             sum(bool(x) for n, x in enumerate(cells) if n in roles.values - roles.dates),
             any(x and x.lower() in TIME_NAMES for n, x in enumerate(cells) if n in roles.dates),
+            not all(map(_UNIT.search, series)),
             all(name.isidentifier() for name in series),
             at + 1 == len(above) or any(above[at + 1].cells),  # a title stands apart
         )
@@ -111,6 +118,8 @@ def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) 
         at, label = next((at, cell) for at, cell in enumerate(row.cells) if cell)
         if has_values and not _is_label(at, label, roles, below):
             break
+        if not roles.dates and any(map(_is_mistyped, roles.cells(row, Kind.TEXT))):
+            break
         stray = len(row.cells) <= max(roles.values, default=0) and kind(label) is Kind.TEXT
         if has_values or stray or roles.cells(row, Kind.TEXT):
             count = position + 1
@@ -122,9 +131,16 @@ def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) 
     return count
 
 
+def _is_mistyped(cell: str) -> bool:
+    """A number with a slip of the pen is refused later, and must not pass as a note."""
+    return (
+        " " not in cell and 2 * sum(map(str.isdigit, cell)) >= len(cell) and not _SCALE.match(cell)
+    )
+
+
 def _is_label(at: int, cell: str, roles: _Roles, below: bool) -> bool:
     """Whether a row that starts so is no observation, though it has numbers."""
-    if kind(cell) is not Kind.TEXT:
+    if kind(cell) is not Kind.TEXT or BARE_QUARTER.fullmatch(cell):
         return False
     if at not in roles.values:
         return below and not roles.dates and bool(_SUMMARY.fullmatch(cell))

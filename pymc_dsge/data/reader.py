@@ -11,6 +11,7 @@ from pymc_dsge.data.dates import STYLES, in_order
 from pymc_dsge.data.dating import Dating, find_dates
 from pymc_dsge.data.files import read_columns
 from pymc_dsge.data.numbers import holds_numbers, parse_numbers
+from pymc_dsge.data.side_by_side import repeated_dates
 from pymc_dsge.data.table import Column, quote, warn
 from pymc_dsge.errors import ArgumentError, DataError
 
@@ -46,6 +47,8 @@ def read_data(
     filled = found.filled()
     columns = [column.take(filled) for column in found.columns]
     if dating := find_dates(columns, dates):
+        repeats = repeated_dates(columns, dating, dates)
+        columns = [column for column in columns if column not in repeats]
         return in_order(_frame(found, columns, dating, decimal), dating.column)
     periods = found.without_blank_lines()
     frame = _frame(found, [column.take(periods) for column in found.columns], None, decimal)
