@@ -6,7 +6,7 @@ from functools import partial
 
 from pymc_dsge.data.dating import TIME_NAMES
 from pymc_dsge.data.layout import find_body
-from pymc_dsge.data.table import Column, Row, Table
+from pymc_dsge.data.table import Column, Row, Table, warn
 from pymc_dsge.data.wide import wide_columns
 from pymc_dsge.errors import DataError
 
@@ -34,6 +34,19 @@ class Columns:
                 "Remove it, or write NA.",
             )
         return [at for at in range(len(self.columns[0].cells)) if at not in self.blank]
+
+    def warn_of_empty_rows(self, periods: list[int]) -> None:
+        place = self.columns[0].place
+        if empty := set(periods).difference(self.filled()):
+            warn(
+                f"{place(min(empty))}: an empty row is read as a period with no observations. "
+                "Remove the row if it is not one."
+            )
+        if self.blank:
+            warn(
+                f"{place(min(self.blank))}: a blank line is not read as a period. "
+                "If it is one, write NA in each column."
+            )
 
 
 def table_columns(table: Table, wanted: Sequence[str] = ()) -> Columns:

@@ -38,12 +38,13 @@ def read_observables(
     """
     file = _with_extension(Path(path).expanduser())
     if file.suffix.lower() in WORKBOOKS:
-        found = read_columns(file, sheet=sheet or 1, cells=cells or None, wanted=names)
+        found = read_columns(file, sheet=sheet or None, cells=cells or None, wanted=names)
     else:  # Dynare ignores xls_sheet and xls_range here
         found = read_columns(file, wanted=names)
     headings = [column.name for column in found.columns]
     places = positions(headings, names, f"The data in {found.source}")
     rows = _rows(found)
+    found.warn_of_empty_rows(rows)
     series = [found.columns[at].take(rows) for at in places]
     others = [column for at, column in enumerate(found.columns) if at not in places]
     dates, witnesses = _dates([column.take(rows) for column in others])

@@ -41,7 +41,7 @@ def read_columns(
         suffix == ".xls" and content[:1] == b"\x09" and b"\0" in content[:8]
     ):
         sheet = 1 if sheet is None and cells else sheet
-        return table_columns(read_sheet(file, content, sheet, area), wanted)
+        return table_columns(read_sheet(file, content, sheet, area, wanted), wanted)
     if sheet is not None and suffix not in WORKBOOKS:
         raise ArgumentError(f"{file} is not a workbook, so it has no sheets. Do not name one.")
     if suffix not in (".dta", ".m", ".mat"):

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
 from pymc_dsge.data.cells import Kind, kind
 from pymc_dsge.data.dating import BARE_QUARTER, LIKE_A_DATE, TIME_NAMES, YEAR
@@ -21,6 +22,7 @@ _UNIT = re.compile(
     r"(thousand|million|billion|dollar|person|point|level)s?)\b",
     re.IGNORECASE,
 )
+_RULE = re.compile(r"[-\u2013\u2014]*")  # a line, or "no unit" in every column
 _SCALE = re.compile(r"1?0{3,}\D|(19|20)\d\d[^\d.,]")  # 1000s, 2010=100
 _SAMPLE_CELLS = 20_000
 
@@ -52,7 +54,10 @@ def find_body(table: Table, wanted: Sequence[str] = ()) -> tuple[Row, list[Row]]
             f"{table.row_place(header.line)}: the file starts with values. "
             "Put a row with the columns' names above it."
         )
-    body = body[_count_asides(table, body, roles, below=False) :]
+    units = _count_asides(table, body, roles, below=False)
+    body = body[units:]
+    if units or table.is_sheet:
+        body = list(dropwhile(lambda row: not any(row.cells), body))
     body = body[: len(body) - _count_asides(table, body[::-1], roles, below=True)]
     while body and not any(body[-1].cells):
         body.pop()
@@ -121,7 +126,8 @@ def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) 
         if not roles.dates and any(map(_is_mistyped, roles.cells(row, Kind.TEXT))):
             break
         stray = len(row.cells) <= max(roles.values, default=0) and kind(label) is Kind.TEXT
-        if has_values or stray or roles.cells(row, Kind.TEXT):
+        ruled = all(map(_RULE.fullmatch, row.cells))
+        if has_values or stray or ruled or roles.cells(row, Kind.TEXT):
             count = position + 1
         if has_values and roles.cells(row, Kind.NUMBER):
             warn(

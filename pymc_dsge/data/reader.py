@@ -52,7 +52,7 @@ def read_data(
         return in_order(_frame(found, columns, dating, decimal), dating.column)
     periods = found.without_blank_lines()
     frame = _frame(found, [column.take(periods) for column in found.columns], None, decimal)
-    _warn_of_empty_rows(found, periods, filled)
+    found.warn_of_empty_rows(periods)
     return frame
 
 
@@ -102,17 +102,3 @@ def _refuse_or_drop(unnamed: Column, is_sheet: bool) -> None:
         raise unnamed.error(at, "the column has values but no name. Name it or remove it.")
     if any(map(is_number, unnamed.cells)):
         warn(f"{unnamed.place(at)}: the column has numbers but no name, and was left out.")
-
-
-def _warn_of_empty_rows(found: Columns, periods: list[int], filled: list[int]) -> None:
-    place = found.columns[0].place
-    if empty := set(periods).difference(filled):
-        warn(
-            f"{place(min(empty))}: without dates, an empty row is read as a period with no "
-            "observations. Remove the row if it is not one."
-        )
-    if found.blank:
-        warn(
-            f"{place(min(found.blank))}: a blank line is not read as a period. "
-            "If it is one, write NA in each column."
-        )

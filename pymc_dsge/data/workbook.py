@@ -1,7 +1,7 @@
 """Choose a workbook's sheet, and read it as a table."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from itertools import islice
 from numbers import Integral
@@ -10,7 +10,7 @@ from typing import Any
 from pymc_dsge.data.cells import Kind, kind
 from pymc_dsge.data.excel import UNCALCULATED, Sheets, xls_sheets, xlsx_sheets
 from pymc_dsge.data.limits import MAX_CELLS, check_size, too_large
-from pymc_dsge.data.names import matches
+from pymc_dsge.data.names import loose, matches
 from pymc_dsge.data.table import Range, Row, Stored, Table, quote, refusing_damage, warn
 from pymc_dsge.errors import DataError, did_you_mean
 
@@ -19,12 +19,17 @@ _EXCEL_ROWS = 2**20
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 100, 50
 
 
-def read_sheet(file: str, content: bytes, sheet: str | int | None, area: Range) -> Table:
+def read_sheet(
+    file: str, content: bytes, sheet: str | int | None, area: Range, wanted: Sequence[str] = ()
+) -> Table:
     with refusing_damage(file, "an Excel workbook"):
         sheets = (
             xlsx_sheets(file, content) if content.startswith(ZIP) else xls_sheets(file, content)
         )
-        name = _first_with_data(file, sheets) if sheet is None else _named(file, sheets, sheet)
+        if sheet is not None:
+            name = _named(file, sheets, sheet)
+        else:
+            name = _first_with_names(sheets, wanted) if wanted else _first_with_data(file, sheets)
         table = Table(f"{file}, sheet {quote(name)}", [], is_sheet=True, left=area.left - 1)
         _fill(table, sheets[name](), area)
     return table
@@ -41,6 +46,16 @@ def _named(file: str, sheets: Sheets, sheet: str | int) -> str:
         f"{file} has no sheet {sheet!r}.{hint} Its sheets, counted from 1, are "
         f"{', '.join(map(quote, names))}."
     )
+
+
+def _first_with_names(sheets: Sheets, wanted: Sequence[str]) -> str:
+    """The first sheet, as in Dynare, unless only a later one has any of the names."""
+    sought = set(map(loose, wanted))
+    for name, rows in sheets.items():
+        texts = (x for row in islice(rows(), _SAMPLE_ROWS) for x in row if isinstance(x, str))
+        if not sought.isdisjoint(map(loose, texts)):
+            return name
+    return next(iter(sheets))
 
 
 def _first_with_data(file: str, sheets: Sheets) -> str:
