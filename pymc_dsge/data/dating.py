@@ -125,7 +125,7 @@ def _pairs(columns: list[Column]) -> Iterator[tuple[Column, Column, str | None]]
         ]
         repeats = "" in year.cells or len(set(year.cells)) < len(year.cells)
         for part, style in named:
-            if repeats or len(set(part.cells)) == len(year.cells) == 2:
+            if repeats or part.cells in (["4", "1"], ["12", "1"]):  # two rows across a new year
                 yield year, part, style
         for part in columns[at + 1 : at + 2] if repeats else ():
             numbered = part.name.lower() in TIME_NAMES | {"q", "m"}

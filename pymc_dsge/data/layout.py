@@ -125,7 +125,9 @@ def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) 
             break
         if not roles.dates and any(map(_is_mistyped, roles.cells(row, Kind.TEXT))):
             break
-        stray = len(row.cells) <= max(roles.values, default=0) and kind(label) is Kind.TEXT
+        short = len(row.cells) <= max(roles.values, default=0)
+        in_margin = table.is_sheet and at < min(roles.values, default=0)
+        stray = kind(label) is Kind.TEXT and (short or in_margin or roles.dates)
         ruled = all(map(_RULE.fullmatch, row.cells))
         if has_values or stray or ruled or roles.cells(row, Kind.TEXT):
             count = position + 1

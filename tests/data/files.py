@@ -1,7 +1,11 @@
 """Small data files of our own, written on demand."""
 
+import zipfile
+from datetime import date
+
 import numpy as np
 import openpyxl
+import xlwt
 from scipy.io import savemat
 
 
@@ -13,6 +17,27 @@ def write_workbook(path, **sheets):
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    book.save(path)
+    return path
+
+
+def rewrite(path, part, change):
+    """Replace one part of a workbook by `change(its bytes)`."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts[part] = change(parts[part])
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def write_xls(path, rows):
+    book = xlwt.Workbook()
+    sheet, day = book.add_sheet("data"), xlwt.easyxf(num_format_str="D/M/YY")
+    for line, row in enumerate(rows):
+        for at, value in enumerate(row):
+            sheet.write(line, at, value, *[day] * isinstance(value, date))
     book.save(path)
     return path
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pymc_dsge import DataError
+from pymc_dsge import DataError, DSGEWarning
 from pymc_dsge.data import observation_matrix
 
 QUARTERS = pd.period_range("1999Q4", periods=3, freq="Q")
@@ -52,7 +52,11 @@ def test_regular_dates_pass_and_a_skipped_one_does_not(frequency, zone):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (frame().rename(columns={"y": "Y"}), r"no column for the observable 'y'. Did you mean 'Y'"),
+        (
+            frame().rename(columns={"y": "dy"}),
+            r"no column for the observable 'y'. Did you mean 'dy'",
+        ),
+        ({"Y": [1.0], "y ": [2.0], "rate": [3.0]}, "more than one column 'y': 'Y' and 'y '"),
         ({"rate": [1.0]}, "no column for the observable 'y'"),
         (frame()[["y", "rate", "y"]], "more than one column 'y'"),
         (frame(["1", "tbc", "3"]), r"'y'.*row 2 \(2000Q1\): 'tbc' is text"),
@@ -77,3 +81,15 @@ def test_regular_dates_pass_and_a_skipped_one_does_not(frequency, zone):
 def test_what_the_filter_would_misread_is_refused(data, message):
     with pytest.raises(DataError, match=message):
         observation_matrix(data, ["y", "rate"])
+
+
+def test_spaces_and_case_in_names_are_forgiven_and_case_is_reported():
+    with pytest.warns(DSGEWarning, match="read with 'RATE' as rate. "):
+        matrix = observation_matrix({"RATE": [1.0], "\u00a0y ": [2.0]}, ["y", "rate"])
+    assert matrix.tolist() == [[2, 1]]
+
+
+def test_observables_that_differ_only_in_case_are_kept_apart():
+    assert observation_matrix({"Y": [1.0], "y": [2.0]}, ["y", "Y"]).tolist() == [[2, 1]]
+    with pytest.raises(DataError, match="no column for the observable 'y'"):
+        observation_matrix({"Y": [1.0]}, ["y", "Y"])

@@ -1,0 +1,64 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from pymc_dsge import DataError, DSGEWarning
+from pymc_dsge.data import read_observables
+from tests.data.files import write_datafiles, write_workbook
+from tests.support import TESTS
+
+DYNARE = pd.read_csv(TESTS / "reference" / "datafiles" / "rows.csv", index_col="case")
+NAMES = ["y", "r"]
+
+
+@pytest.mark.filterwarnings("ignore::pymc_dsge.DSGEWarning")
+def test_rows_are_dynares(tmp_path):
+    for case, (file, sheet, cells) in write_datafiles(tmp_path).items():
+        data = read_observables(tmp_path / file, NAMES, sheet=sheet, cells=cells)
+        np.testing.assert_allclose(data, DYNARE.loc[[case]], rtol=0, atol=1e-12, err_msg=case)
+
+
+def test_only_regular_dates_become_the_index(tmp_path):
+    write_datafiles(tmp_path)
+    assert str(read_observables(tmp_path / "dated", NAMES).index[0]) == "1999Q4"
+    for file in ("reversed", "skipped"):
+        with pytest.warns(DSGEWarning, match="line 3.*in the file's order"):
+            assert read_observables(tmp_path / file, NAMES).index.equals(pd.RangeIndex(3))
+
+
+def test_faults_in_other_columns_do_not_matter(tmp_path):
+    (tmp_path / "d.csv").write_text("y,x,x,r\n1,inf,2,3\n4,5,tbc,6\n")
+    assert read_observables(tmp_path / "d", NAMES).to_numpy().tolist() == [[1, 3], [4, 6]]
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    book = write_workbook(tmp_path / "d.xlsx", notes=[["a", "b"], [8, 9]], data=[NAMES, [1, 2]])
+    assert read_observables(book, NAMES).to_numpy().tolist() == [[1, 2]]
+
+
+def test_finding_the_file(tmp_path):
+    with pytest.raises(DataError, match=r"no data file .*us with any of the extensions \.m, "):
+        read_observables(tmp_path / "us", NAMES)
+    (tmp_path / "US.CSV").write_text("y,r\n1,2\n")
+    for name in ("us", "us.csv"):
+        assert len(read_observables(tmp_path / name, NAMES)) == 1
+    (tmp_path / "us.m").write_text("y = 1; r = 2;")
+    with pytest.raises(DataError, match=r"could be us\.m or US\.CSV"):
+        read_observables(tmp_path / "us", NAMES)
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("y = [1 2];", "no column for the observable 'r'"),
+        ("y = [1 2]; r = [1 2 3];", "'r' has 3 elements, but 'y' has 2"),
+        ("y = [1 2]; r = [1 2; 3 4];", "'r' is not a vector"),
+        ("y = [1 2]; r = [1 Inf];", "element 2 of 'r': 'inf' is infinite"),
+        ("y = [1 2]; r = y;\nr = mine(r);", "'r' has no known value, as line 2"),
+        ("load absent\ny = [1 2]; R = y;", "'r' has no known value, as line 1"),
+    ],
+)
+def test_faults_in_a_script(tmp_path, script, message):
+    (tmp_path / "d.m").write_text(script)
+    with pytest.raises(DataError, match=message):
+        read_observables(tmp_path / "d", NAMES)
