@@ -9,6 +9,7 @@ import pytest
 
 import pymc_dsge as dsge
 from pymc_dsge.report.folder import read_posterior
+from pymc_dsge.report.saved_run import sample_of
 from tests.support import TESTS, quadrature
 
 STORED = TESTS / "stored"
@@ -36,6 +37,13 @@ def test_posterior_format_1(run):
         assert model.solve(opened).irf(2).shape == (2, 100, 1, 1, 2)
         estimate = dsge.log_marginal_likelihood(opened)
         assert estimate.value == pytest.approx(truth.log_evidence, abs=0.1)
+
+
+def test_format_1_had_the_default_options(run):
+    idata, model, data, _ = run
+    sample = sample_of(idata)
+    assert (sample.start.name, sample.origin, sample.logs) == ("STATIONARY", 1, False)
+    assert model.loglik(data=sample) == model.loglik(data=data)
 
 
 def test_checkpoint_format_1(run, tmp_path):

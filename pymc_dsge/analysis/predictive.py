@@ -22,7 +22,7 @@ from pymc_dsge.model.state_space import StateSpace
 
 def predictive_check(
     solution: Solution,
-    data: Any,
+    data: Any = None,
     statistic: Callable[[pd.DataFrame], Any] = pd.DataFrame.std,
     *,
     init: str | None = None,
@@ -35,7 +35,7 @@ def predictive_check(
     statistic : takes a DataFrame of the observables and returns a number, a Series or a mapping.
     samples : for each draw; by default 1,000 over all of them. They have the data's dates and gaps,
         and the likelihood's start, trends and measurement errors.
-    data, init : as in `Solution.smooth`. The data may be None.
+    data, init : as in `Solution.smooth`.
 
     Returns, by `statistic`: `observed`, `replicated`, and `p_value`, the share of replications at
     least as large as the observed value, among the `count` that exist.

@@ -10,7 +10,7 @@ from pymc_dsge.errors import ArgumentError
 from pymc_dsge.model.arguments import whole_number
 
 # The layout of a result, and so of a saved posterior. See docs/command-line.md.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def mark_format(idata: Any) -> Any:

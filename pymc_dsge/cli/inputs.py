@@ -18,7 +18,7 @@ from pymc_dsge.errors import (
     SteadyStateError,
 )
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.datafile import FileRows, file_rows, whole_file
+from pymc_dsge.model.datafile import FileRows, file_rows, names_datafile, whole_file
 from pymc_dsge.model.sample import Sample, read_sample
 from pymc_dsge.report.folder import check_writable, holds_results, next_free
 
@@ -40,7 +40,7 @@ def load_data(
     """An example by its name, a file (`./us` is one), or else the model's own datafile."""
     source, sheet, (start, end) = options.data, options.sheet, options.sample
     choices = f"--data takes the path of a data file, or an example: {', '.join(EXAMPLES)}."
-    if source is None and (command := model._description.estimation) and command.datafile:
+    if source is None and names_datafile(model):
         if start is None and end is None:
             return file_rows(model, names, sheet)
         whole = whole_file(model, names, sheet)

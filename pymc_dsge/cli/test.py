@@ -25,9 +25,8 @@ _DRAWS = 200
 
 def run(options: Namespace) -> int:
     model = load_model(options.model, dict(options.define))
-    data = inputs.load_data(
-        model, options, [*dict.fromkeys([*model.observables, *(options.variables or ())])]
-    )
+    names = dict.fromkeys([*model.observables, *(options.variables or ())])
+    data = inputs.load_data(model, options, list(names))
     source, table = (data.name, data.table) if isinstance(data, FileRows) else (options.data, data)
     params = None if options.posterior is None else _posterior(model, options)
     chosen = {name: getattr(options, name) for name in _OPTIONS}

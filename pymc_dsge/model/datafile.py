@@ -27,6 +27,11 @@ class FileRows:
     name: str
 
 
+def names_datafile(model: DSGEModel) -> bool:
+    command = model._description.estimation
+    return bool(command and command.datafile)
+
+
 def file_rows(model: DSGEModel, names: Sequence[str], sheet: str | int | None = None) -> FileRows:
     """The rows that `first_obs` and `nobs` choose. `sheet` replaces the file's."""
     whole, command = whole_file(model, names, sheet), model._description.estimation

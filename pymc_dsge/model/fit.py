@@ -51,7 +51,8 @@ def whole_result(result: Any) -> Any:
 def fit_in(params: Any, observables: tuple[str, ...]) -> Fit:
     whole = whole_result(params) if is_result(params) else None
     if whole is None or "observed_data" not in whole:
-        return Fit()
+        attrs = params.attrs if is_result(params) else {}  # the draws of `estimate` know theirs
+        return Fit(attrs.get("init") if "model_text" in attrs else None)
     ours = {
         name: array.values
         for name, array in whole["observed_data"].data_vars.items()

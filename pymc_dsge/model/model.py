@@ -18,17 +18,20 @@ from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.datafile import file_rows
 from pymc_dsge.model.failures import REWRITE, why_unsolved
 from pymc_dsge.model.fit import fit_in, is_result
 from pymc_dsge.model.inputs import calibration
 from pymc_dsge.model.likelihood import prepare
 from pymc_dsge.model.parameters import ParameterSpace
 from pymc_dsge.model.prior import Prior, read_prior
+from pymc_dsge.model.sample import check_observables
 from pymc_dsge.model.state_space import solve_all
 from pymc_dsge.model.translation import Translation, translate
 from pymc_dsge.modfile import Description
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
     from pymc_dsge.model.solution import Solution
@@ -96,11 +99,16 @@ class DSGEModel:
 
     @property
     def priors(self) -> Mapping[str, Prior]:
-        return MappingProxyType(self._priors)
+        return MappingProxyType(self._at_estimation._priors)
 
     @property
     def long_names(self) -> Mapping[str, str]:
         return MappingProxyType(self._description.long_names)
+
+    def read_data(self) -> pd.DataFrame:
+        """The observables in the rows of the `datafile` that the file's `estimation` chooses."""
+        check_observables(self)
+        return file_rows(self, self.observables).table.copy()
 
     def solve(self, params: Any = None, *, draws: int | None = None) -> Solution:
         """The unique stable first-order solution, or an error that says why there is none.
@@ -129,7 +137,7 @@ class DSGEModel:
 
         rng, size = np.random.default_rng(random_seed), (1, whole_number(draws, "draws", least=1))
         return xr.Dataset(
-            {name: (("chain", "draw"), p.draw(size, rng)) for name, p in self._priors.items()},
+            {name: (("chain", "draw"), p.draw(size, rng)) for name, p in self.priors.items()},
             coords={"chain": [0], "draw": np.arange(draws)},
         )
 
@@ -164,7 +172,7 @@ class DSGEModel:
 
     def log_prior(self, params: Mapping[str, float] | None = None) -> float:
         """The log prior density as Dynare reports it: not renormalised for bounds."""
-        space, priors = self._at_estimation._space, self._at_estimation._priors
+        space, priors = self._at_estimation._space, self.priors
         theta = space.vector(space.named(params), also_given=space.names)
         return math.fsum(p.log_density(theta[space.position[name]]) for name, p in priors.items())
 

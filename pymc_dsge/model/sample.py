@@ -6,6 +6,7 @@ data. Those that describe the file's own rows apply only to that file: see `data
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymc_dsge.data import observation_matrix
-from pymc_dsge.errors import ArgumentError, DataError, ModFileError, did_you_mean
+from pymc_dsge.errors import ArgumentError, DataError, DSGEWarning, ModFileError, did_you_mean
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model.arguments import whole_number
@@ -109,6 +110,13 @@ def read_series(model: DSGEModel, data: Any, names: Sequence[str]) -> Sample:
         counts = np.maximum(np.sum(~np.isnan(y), axis=0), 1)
         means = np.nansum(y, axis=0) / counts * np.isin(names, model.observables)
         y, origin = y - means, (1 - len(y)) / 2
+    elif command and command.first_obs > 1 and model._description.trends and not file:
+        warnings.warn(
+            f"first_obs={command.first_obs} applies only to the model's own datafile. In the data "
+            "that you passed, observation_trends count from 1 in the first row.",
+            DSGEWarning,
+            stacklevel=5,
+        )
     index = getattr(table, "index", None)
     return Sample(y, tuple(names), index, means, logs, origin=origin, file=file)
 

@@ -13,9 +13,10 @@ from pymc_dsge.errors import ArgumentError, DataError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select, whole_number
 from pymc_dsge.model.batches import Noise, compute
+from pymc_dsge.model.datafile import names_datafile
 from pymc_dsge.model.disturbances import draw_disturbances
 from pymc_dsge.model.moments import MOMENTS
-from pymc_dsge.model.sample import Sample, read_series
+from pymc_dsge.model.sample import Sample, read_sample, read_series
 from pymc_dsge.model.state_space import StateSpace, lower_factor
 from pymc_dsge.model.stationarity import stationary_part, warn_of_unit_roots
 
@@ -75,6 +76,9 @@ def sample_moments(
     random_seed: Any,
 ) -> xr.Dataset:
     model, lags, hp = solution.model, horizon_length(lags, "lags"), read_smoothing(hp)
+    if data is None and periods is None and names_datafile(model):
+        data = read_sample(model, None, 0, "stationary")
+        solution._fit.check_data(data)
     if (data is None) == (periods is None):
         raise ArgumentError("Give either data, or periods= for the length of the samples.")
     solution = solution if data is None else solution._as_measured()

@@ -112,6 +112,7 @@ class Solution:
         The samples start from the stationary distribution, and have measurement errors but no
         trends. With `data` they have its length and gaps, the variables default to the observables,
         and `data_mean`, `data_std`, ... are its own moments, after removing the model's trend.
+        With neither `data` nor `periods`, the data are the model's own datafile.
         """
         return simulation.sample_moments(
             self, data, periods, samples, lags, hp, variables, random_seed
@@ -167,8 +168,8 @@ class Solution:
 
     def forecast(
         self,
-        data: Any,
-        horizon: int,
+        data: Any = None,
+        horizon: int = 8,
         *,
         init: str | None = None,
         conditions: Any = None,
@@ -179,8 +180,8 @@ class Solution:
 
         `std` covers future shocks and the last state, and on request the observables' measurement
         errors. `conditions` maps variables to their paths from horizon 1, NaN where free, or is a
-        dated DataFrame. Any shock may bring them about, and none is foreseen. `data`, which may
-        be None, and `init` are as in `smooth`.
+        dated DataFrame. Any shock may bring them about, and none is foreseen. `data` and `init`
+        are as in `smooth`.
         """
         given = Conditioned.on(self, data, init)
         return forecasting.forecast(given, horizon, variables, conditions, measurement_errors)

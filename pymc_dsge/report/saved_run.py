@@ -27,6 +27,7 @@ def model_of(idata: Any, source: object) -> DSGEModel:
         )
     with warnings.catch_warnings(action="ignore", category=DSGEWarning):  # given when it was run
         model = DSGEModel._build(parse_mod(attrs["model_text"], f"{attrs['model_name']}.mod"))
+        model = model._at_estimation
     if missing := [name for name in model.estimated if name not in found["posterior"]]:
         raise DSGEError(
             f"{source} lacks the draws of {', '.join(missing)}. Estimate the model again."
@@ -35,7 +36,7 @@ def model_of(idata: Any, source: object) -> DSGEModel:
 
 
 def sample_of(idata: Any) -> Sample:
-    """The data as the run's likelihood saw them. Older runs had only the defaults."""
+    """The data as the run's likelihood saw them. Format 1 had only the defaults."""
     attrs, data = groups(idata)["posterior"].attrs, data_of(idata)
     return Sample(
         np.array(data, float, order="C"),

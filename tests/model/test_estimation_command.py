@@ -52,8 +52,24 @@ def test_smoother_and_forecast_are_dynares(case, name):
 
 def test_the_files_rows_do_not_apply_to_the_users_data(case):
     expected = load("levels").loglik(data=series(), presample=3)
-    assert case("window").loglik(data=series()) == expected
-    assert case("window").loglik(data=series(), presample=0) == case("plain").loglik()
+    with pytest.warns(dsge.DSGEWarning, match="first_obs=4 applies only.*count from 1"):
+        assert case("window").loglik(data=series()) == expected
+        assert case("window").loglik(data=series(), presample=0) == case("plain").loglik()
+
+
+def test_the_files_rows_serve_every_call_that_takes_data(case):
+    model = case("prefilter")
+    rows, solution = model.read_data(), model.solve()
+    pd.testing.assert_frame_equal(rows, series()[["gap", "infl"]].set_axis(range(1, 25))[4:18])
+    assert model.loglik(data=rows) == model.loglik()
+    assert list(solution.forecast(horizon=2).time) == [19, 20]
+    check = dsge.predictive_check(solution, statistic=pd.DataFrame.mean, random_seed=0)
+    np.testing.assert_allclose(check["observed"], rows.mean())
+    np.testing.assert_allclose(check["replicated"].mean("sample"), rows.mean(), atol=0.1)
+    detrended = rows - np.outer(range(14), [0.02, 0])
+    np.testing.assert_allclose(solution.sample_moments(samples=2)["data_std"], detrended.std())
+    tests = [dsge.indirect_inference_test(model, None, x, bootstraps=50) for x in (None, rows)]
+    assert tests[0].wald == tests[1].wald
 
 
 @pytest.mark.parametrize("name", ["logdata", "wide", "diffuse", "diffuse_prefilter"])
