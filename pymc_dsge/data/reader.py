@@ -11,6 +11,7 @@ from pymc_dsge.data.dates import STYLES, in_order
 from pymc_dsge.data.dating import Dating, find_dates
 from pymc_dsge.data.files import read_columns
 from pymc_dsge.data.numbers import holds_numbers, parse_numbers
+from pymc_dsge.data.side_by_side import repeated_dates
 from pymc_dsge.data.table import Column, quote, warn
 from pymc_dsge.errors import ArgumentError, DataError
 
@@ -46,10 +47,12 @@ def read_data(
     filled = found.filled()
     columns = [column.take(filled) for column in found.columns]
     if dating := find_dates(columns, dates):
+        repeats = repeated_dates(columns, dating, dates)
+        columns = [column for column in columns if column not in repeats]
         return in_order(_frame(found, columns, dating, decimal), dating.column)
     periods = found.without_blank_lines()
     frame = _frame(found, [column.take(periods) for column in found.columns], None, decimal)
-    _warn_of_empty_rows(found, periods, filled)
+    found.warn_of_empty_rows(periods)
     return frame
 
 
@@ -99,17 +102,3 @@ def _refuse_or_drop(unnamed: Column, is_sheet: bool) -> None:
         raise unnamed.error(at, "the column has values but no name. Name it or remove it.")
     if any(map(is_number, unnamed.cells)):
         warn(f"{unnamed.place(at)}: the column has numbers but no name, and was left out.")
-
-
-def _warn_of_empty_rows(found: Columns, periods: list[int], filled: list[int]) -> None:
-    place = found.columns[0].place
-    if empty := set(periods).difference(filled):
-        warn(
-            f"{place(min(empty))}: without dates, an empty row is read as a period with no "
-            "observations. Remove the row if it is not one."
-        )
-    if found.blank:
-        warn(
-            f"{place(min(found.blank))}: a blank line is not read as a period. "
-            "If it is one, write NA in each column."
-        )
