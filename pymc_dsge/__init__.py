@@ -58,6 +58,7 @@ if TYPE_CHECKING:
         yoy_to_index,
         ytd_to_flows,
     )
+    from pymc_dsge.diagnosis import check
     from pymc_dsge.model import DSGEModel, Solution, load_model, simulate_data
     from pymc_dsge.plots import (
         plot_compare,
@@ -92,6 +93,7 @@ __all__ = [
     "SolutionError",
     "SteadyStateError",
     "average_models",
+    "check",
     "compare",
     "deflate",
     "demean",
@@ -151,7 +153,7 @@ __all__ = [
 ]
 
 # Each layer is imported on first use, so that solving a model does not wait for PyMC.
-_LAYERS = ("data", "model", "analysis", "plots", "report", "bayes")
+_LAYERS = ("data", "model", "analysis", "diagnosis", "plots", "report", "bayes")
 
 
 def __getattr__(name: str) -> Any:

@@ -43,6 +43,10 @@ class DSGEWarning(UserWarning):
     """A result was returned, with a reservation that the user should read."""
 
 
+class SamplingWarning(DSGEWarning):
+    """About draws that have been made. The command line says it in its summary instead."""
+
+
 def did_you_mean(name: object, known: Iterable[str]) -> str:
     """A sentence that suggests the nearest known name, with a leading space, or nothing."""
     by_lower_case = {candidate.lower(): candidate for candidate in known}

@@ -10,6 +10,7 @@ import pymc as pm
 from pymc_dsge.bayes.distribution import DSGERV
 from pymc_dsge.errors import DSGEError, SolutionError
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.likelihood import Likelihood
 
 Point = dict[str, Any]
@@ -69,6 +70,11 @@ class Density(ABC):
     def likelihoods(self, z: Floats) -> Iterator[tuple[Likelihood, Floats, Floats]]:
         for (likelihood, y), theta in zip(self.observations, self.thetas(z), strict=True):
             yield likelihood, np.ascontiguousarray(theta), y
+
+    def failure(self, z: Floats) -> Status:
+        """Of the first likelihood that does not exist at z; OK if all do."""
+        found = (likelihood.evaluate(theta, y)[2] for likelihood, theta, y in self.likelihoods(z))
+        return Status(next(filter(None, found), 0) if self.observations else 0)
 
     def why_zero(self, z: Floats, point: str) -> DSGEError:
         return why_zero(self.observations, self.thetas(z), point)

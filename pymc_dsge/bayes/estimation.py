@@ -1,6 +1,8 @@
 """From a model and data to posterior draws, in one call."""
 
+import json
 import os
+import warnings
 from contextlib import suppress
 from typing import Any
 
@@ -13,7 +15,8 @@ from pymc_dsge.bayes.mode import mode_near
 from pymc_dsge.bayes.prior_variables import priors
 from pymc_dsge.bayes.results import mark_format, seed_number
 from pymc_dsge.bayes.smc.sampling import sample_smc
-from pymc_dsge.errors import ArgumentError, ModFileError, did_you_mean
+from pymc_dsge.diagnosis import sampling_findings, stop_or_warn
+from pymc_dsge.errors import ArgumentError, ModFileError, SamplingWarning, did_you_mean
 from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import whole_number
@@ -41,6 +44,7 @@ def estimate(
 ) -> Any:
     """Sample the posterior of the file's `estimated_params`.
 
+    It runs `check` first, raises the first error and gives the warnings.
     `data`, `presample` and `init` are as in `DSGEModel.loglik`: by default the file's own.
     `sampler` is "nuts" (the default) or "metropolis", which start around the mode and after Ctrl-C
     return the draws so far; or "smc", which takes `executor` and `checkpoint` as `sample_smc` does.
@@ -58,6 +62,7 @@ def estimate(
             model._description.file,
         )
     model, sample = model._at_estimation, read_sample(model, data, presample, init)
+    cautions = stop_or_warn(model, sample)
     with pm.Model() as context:
         dsge_likelihood("obs", model, priors(model), sample)
         if sampler == "smc":
@@ -81,7 +86,13 @@ def estimate(
     )
     idata["prior"] = model.sample_prior(_PRIOR_DRAWS, random_seed=int(attrs["random_seed"]))
     with suppress(KeyboardInterrupt):  # the draws matter more
-        idata["mode"] = mode_near(context, idata)
+        idata["mode"], faults = mode_near(context, idata)
+        cautions += faults
+        # The other samplers have spoken of their mode already.
+        for finding in [*(faults if sampler == "smc" else ()), *sampling_findings(idata)]:
+            if finding.severity == "warning":
+                warnings.warn(finding.message, SamplingWarning, stacklevel=2)
+    attrs["warnings"] = json.dumps([finding.message for finding in cautions])
     return mark_format(idata)
 
 

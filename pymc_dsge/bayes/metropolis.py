@@ -11,7 +11,8 @@ from pymc.util import get_random_generator, get_value_vars_from_user_vars
 
 from pymc_dsge.bayes.density import Point
 from pymc_dsge.bayes.jumps import Jumps
-from pymc_dsge.bayes.mode import warn_if_repaired
+from pymc_dsge.bayes.losses import LOSS_STATS, loss_shares
+from pymc_dsge.bayes.mode_faults import warn_before_sampling
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.search import STARTS, find_peaks
 from pymc_dsge.errors import ArgumentError
@@ -39,6 +40,7 @@ class BlockMetropolis(BlockedStep):
         "scaling": (np.float64, []),
         "lp": (np.float64, []),
         "jumps": (np.int64, []),
+        **LOSS_STATS,
     }
 
     def __init__(
@@ -62,7 +64,7 @@ class BlockMetropolis(BlockedStep):
         peaks = find_peaks(self._density, STARTS, np.random.default_rng(0), progressbar)
         self._jumps = Jumps(peaks)
         self._peak = self._jumps.peaks[0]
-        warn_if_repaired(self._density, self._peak, "Sampling starts from a repaired one.")
+        warn_before_sampling(self._density, self._peak)
         self._density.value(self._peak.z)  # compile here, not once in each worker
         self.rng = get_random_generator(None)
         self.tune = True
@@ -82,17 +84,20 @@ class BlockMetropolis(BlockedStep):
             z = self._jumps.start(density, rng)
         self._started = True
         z, jumps = self._jumps.move(density, z, rng)
-        height, accepted = density.value(z), 0
+        height, accepted, failures = density.value(z), 0, []
         moves = self._scale * rng.standard_normal((self._proposals, len(z))) @ self._root.T
         for move, drop in zip(moves, rng.standard_exponential(self._proposals), strict=True):
             proposal = z + move
             if (value := density.value(proposal)) > height - drop:
                 z, height, accepted = proposal, value, accepted + 1
+            elif value == -math.inf:
+                failures.append(density.failure(proposal))
         stats = {
             "acceptance_rate": accepted / self._proposals,
             "scaling": self._scale,
             "lp": height,
             "jumps": jumps,
+            **loss_shares(failures, self._proposals),
         }
         if self.tune:
             self._adapt(z, accepted / self._proposals)

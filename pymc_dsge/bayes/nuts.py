@@ -10,7 +10,8 @@ from pymc.step_methods.hmc.quadpotential import QuadPotentialFull
 
 from pymc_dsge.bayes.density import Density
 from pymc_dsge.bayes.jumps import Jumps
-from pymc_dsge.bayes.mode import warn_if_repaired
+from pymc_dsge.bayes.losses import LOSS_STATS, loss_shares
+from pymc_dsge.bayes.mode_faults import warn_before_sampling
 from pymc_dsge.bayes.peak import power
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.search import STARTS, find_peaks
@@ -28,7 +29,7 @@ _NO_UNIQUE_SOLUTION = (
 def dense_nuts(context: pm.Model, tune: int, progressbar: bool) -> Any:
     density = density_of(context)
     jumps = Jumps(find_peaks(density, STARTS, np.random.default_rng(0), progressbar))
-    warn_if_repaired(density, jumps.peaks[0], "Sampling starts from a repaired one.")
+    warn_before_sampling(density, jumps.peaks[0])
     return NUTS(density=density, jumps=jumps, tune=tune, target_accept=0.85, model=context)
 
 
@@ -43,6 +44,7 @@ class NUTS(pm.NUTS):
     stats_dtypes_shapes: ClassVar = pm.NUTS.stats_dtypes_shapes | {
         "left_determinacy": (bool, []),
         "jumps": (np.int64, []),
+        **LOSS_STATS,
     }
 
     def __init__(self, *, density: Density, jumps: Jumps, tune: int, **options: Any) -> None:
@@ -76,11 +78,9 @@ class NUTS(pm.NUTS):
     def _hamiltonian_step(self, *arguments: Any) -> Any:
         step = super()._hamiltonian_step(*arguments)
         end = step.divergence_info and step.divergence_info.state_div
-        left = bool(end) and any(
-            likelihood.evaluate(theta, y)[2] in _NO_UNIQUE_SOLUTION
-            for likelihood, theta, y in self._density.likelihoods(end.q.data)
-        )
-        step.stats["left_determinacy"] = left
+        failure = self._density.failure(end.q.data) if end else Status.OK
+        left = failure in _NO_UNIQUE_SOLUTION
+        step.stats.update(loss_shares([failure], 1), left_determinacy=left)
         return step._replace(divergence_info=None) if left else step
 
 

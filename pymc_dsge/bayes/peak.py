@@ -15,14 +15,15 @@ _WIDEST = 30.0
 
 @dataclass(frozen=True, eq=False)
 class Peak:
-    """doubtful : the coordinates in which the Hessian had to be repaired, if any.
+    """flat, rising : the coordinates in which the Hessian had to be repaired, if any.
     gradient : zero, unless the climb ended against a region of density zero.
     """
 
     z: Floats
     height: float
     covariance: Floats
-    doubtful: tuple[int, ...]
+    flat: tuple[int, ...]
+    rising: tuple[int, ...]
     gradient: Floats
 
     @classmethod
@@ -104,11 +105,14 @@ def _negative_hessian(density: Density, z: Floats) -> Floats:
     return (H + H.T) / 2
 
 
-def _invert(H: Floats) -> tuple[Floats, tuple[int, ...]]:
+def _invert(H: Floats) -> tuple[Floats, tuple[int, ...], tuple[int, ...]]:
     """The inverse, with flat and upward directions repaired; and the coordinates behind those."""
     curvatures, axes = np.linalg.eigh(H)
-    bad = curvatures < _WIDEST**-2
-    curvatures = np.where(bad, np.maximum(abs(curvatures), 1.0), curvatures)
-    share = np.square(axes[:, bad]).sum(axis=1)
-    doubtful = np.flatnonzero(share > 0.2 * share.max())
-    return (axes / curvatures) @ axes.T, tuple(doubtful.tolist())
+    flat, rising = abs(curvatures) < _WIDEST**-2, curvatures <= -(_WIDEST**-2)
+
+    def behind(directions: np.ndarray) -> tuple[int, ...]:
+        share = np.square(axes[:, directions]).sum(axis=1)
+        return tuple(np.flatnonzero(share > 0.1 * share.max()).tolist())
+
+    curvatures = np.where(flat | rising, np.maximum(abs(curvatures), 1.0), curvatures)
+    return (axes / curvatures) @ axes.T, behind(flat), behind(rising)

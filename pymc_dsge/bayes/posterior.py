@@ -23,6 +23,7 @@ from pymc_dsge.bayes.plain_density import PlainDensity, PlainPriors, is_plain
 from pymc_dsge.bayes.prior_variables import log_cut
 from pymc_dsge.errors import ArgumentError, DSGEError
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.likelihood import Likelihood
 
 # A compiled PyTensor function keeps its intermediate results in itself.
@@ -49,6 +50,15 @@ class Evaluator:
             likelihood[alive] += function.evaluate_many(theta[alive], y, threads)
         alive = np.isfinite(prior) & np.isfinite(likelihood)
         return np.where(alive, prior, 0.0), np.where(alive, likelihood, -np.inf)
+
+    def failures(self, Z: Floats) -> list[Status]:
+        """For each row that the prior allows but a DSGE likelihood does not, the reason."""
+        prior, _, thetas = self.front(np.ascontiguousarray(Z))
+        reasons = np.zeros(len(Z), int)
+        for vectors, (function, y) in zip(thetas, self.filters, strict=True):
+            for row in np.flatnonzero(np.isfinite(prior) & (reasons == 0)):
+                reasons[row] = function.evaluate(vectors[row], y)[2]
+        return list(map(Status, reasons[reasons > 0]))
 
 
 @dataclass(frozen=True, eq=False)

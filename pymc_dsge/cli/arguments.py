@@ -24,6 +24,16 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    check = commands.add_parser(
+        "check",
+        help="say what is wrong with a model, its priors or its data",
+        description="Check the equations, the steady state, the solution, the priors and any data, "
+        "in seconds. The exit status is 1 if there is an error, and 0 if there are only warnings.",
+        epilog="example: pymc-dsge check dai_nk --data us",
+        allow_abbrev=False,
+    )
+    _add_inputs(check)
+    check.add_argument("--json", action="store_true", help="print the result for a program to read")
     estimate = commands.add_parser(
         "estimate",
         help="sample a model's posterior and write a report",

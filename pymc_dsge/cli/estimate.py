@@ -13,6 +13,7 @@ import pandas as pd
 from pymc_dsge.cli import inputs, terminal
 from pymc_dsge.cli.cluster import dask_client
 from pymc_dsge.cli.report import show_and_write
+from pymc_dsge.diagnosis import stop_or_warn
 from pymc_dsge.errors import DSGEError
 from pymc_dsge.model import DSGEModel, load_model
 from pymc_dsge.report import folder as results
@@ -24,7 +25,7 @@ def run(options: Namespace) -> int:
     sample = inputs.estimation_sample(model, options)
     source = sample.file.name if sample.file else options.data
     folder = inputs.choose_folder(options.out, model.name, options.overwrite)
-    inputs.check_solvable(model)
+    stop_or_warn(model, sample)
     terminal.tell(
         f"Estimating {model.name} on {source} (parameters: {len(model.estimated)}, "
         f"observables: {len(model.observables)}, periods: {len(sample.y)})."

@@ -1,6 +1,5 @@
 """Find the mistakes in a command's inputs before any time is spent on sampling."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,16 +12,11 @@ from pymc_dsge.errors import (
     ArgumentError,
     DataError,
     DSGEError,
-    DSGEWarning,
-    SolutionError,
-    SteadyStateError,
 )
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.datafile import FileRows, file_rows, names_datafile, whole_file
 from pymc_dsge.model.sample import Sample, read_sample
 from pymc_dsge.report.folder import check_writable, holds_results, next_free
-
-_TRIAL_DRAWS = 200
 
 
 def check_sampler_options(options: Namespace) -> None:
@@ -71,32 +65,6 @@ def estimation_sample(model: DSGEModel, options: Namespace) -> Sample:
             f"--presample {options.presample} leaves none of the {periods} periods. Choose fewer."
         )
     return read_sample(model, data, options.presample, options.init)
-
-
-def check_solvable(model: DSGEModel) -> None:
-    """Raise if the calibration has no solution and the estimated parameters cannot mend that."""
-    try:
-        model.solve()
-    except (SolutionError, SteadyStateError) as error:
-        if not _some_prior_draw_solves(model):
-            raise
-        warnings.warn(
-            f"The calibration does not solve, so estimation starts elsewhere. {error}",
-            DSGEWarning,
-            stacklevel=1,
-        )
-
-
-def _some_prior_draw_solves(model: DSGEModel) -> bool:
-    rng = np.random.default_rng(0)
-    draws = {name: prior.draw(_TRIAL_DRAWS, rng) for name, prior in model.priors.items()}
-    for _, draw in pd.DataFrame(draws).iterrows():
-        try:
-            model.solve(draw.to_dict())
-        except (SolutionError, SteadyStateError):
-            continue
-        return True
-    return False
 
 
 def choose_folder(out: Path | None, model_name: str, overwrite: bool) -> Path:

@@ -35,7 +35,11 @@ def show_and_write(model: DSGEModel, idata: Any, folder: Path) -> None:
     verdict = judge(summary, idata)
     facts = "\n".join(f"{caption + ':':9}{fact}" for caption, fact in describe_run(idata).items())
     terminal.show(f"\n{facts}\n\n{text_table(summary, verdict.failing, terminal.width())}")
-    for paragraph in (verdict.headline, *verdict.notes):
+    for paragraph in (
+        verdict.headline,
+        *verdict.notes,
+        *(f"Warning: {x}" for x in verdict.warnings),
+    ):
         terminal.show_paragraph(paragraph)
     results.write_text(folder / results.SUMMARY, csv_table(summary))
     with _pausing_garbage_collection():

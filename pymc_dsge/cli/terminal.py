@@ -8,6 +8,8 @@ import textwrap
 import warnings
 from typing import TextIO
 
+from pymc_dsge.errors import SamplingWarning
+
 FAILED, MISUSED, INTERRUPTED = 1, 2, 130
 
 
@@ -36,13 +38,19 @@ def one_line(message: object) -> str:
 def show_warnings_plainly() -> None:
     """Call inside `warnings.catch_warnings()`, which undoes it."""
 
+    shown: list[str] = []
+
     def show_warning(message: Warning | str, *_where: object, **_how: object) -> None:
-        tell(f"warning: {one_line(message)}")
+        text = one_line(message)
+        if not any(text in earlier for earlier in shown):
+            shown.append(text)
+            tell(f"warning: {text}")
 
     warnings.showwarning = show_warning
     # These speak to the authors of a program, not to those who run it.
     warnings.simplefilter("ignore", FutureWarning)
     warnings.simplefilter("ignore", DeprecationWarning)
+    warnings.simplefilter("ignore", SamplingWarning)
 
 
 def _write(stream: TextIO, text: str) -> None:

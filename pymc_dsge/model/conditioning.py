@@ -16,7 +16,7 @@ from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.batches import compute, warn_of_draws
 from pymc_dsge.model.disturbances import prepare_smoother, run_smoother
-from pymc_dsge.model.failures import DIFFUSE_FILTER, why_singular
+from pymc_dsge.model.failures import DIFFUSE_FILTER, as_error, tied_observables
 from pymc_dsge.model.sample import Sample, read_sample
 from pymc_dsge.model.stationarity import has_unit_root, listed
 
@@ -62,7 +62,8 @@ class Conditioned:
         if singular.sum() == usable.sum():
             first = system.take([usable.argmax()])
             (done,) = run_smoother(first, y[None], init).periods
-            raise why_singular(model._description, first, init, ~np.isnan(y[: done + 1]), point)
+            fault = tied_observables(model._description, first, init, ~np.isnan(y[: done + 1]))
+            raise as_error(fault, model._description.file, point)
         warn_of_draws(np.sum(solved & ~usable), len(usable), "have a unit root")
         warn_of_draws(singular.sum(), len(usable), "have a singular forecast covariance")
         if init == Start.DIFFUSE:

@@ -11,13 +11,14 @@ import numpy as np
 from scipy import linalg
 
 from pymc_dsge.errors import DSGEError
+from pymc_dsge.finding import Finding
 from pymc_dsge.kernels import calls
 from pymc_dsge.kernels.program import Floats, Program
 from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.disturbances import prepare_smoother, replicate, run_smoother
-from pymc_dsge.model.failures import DIFFUSE_FILTER, why_singular
+from pymc_dsge.model.failures import DIFFUSE_FILTER, as_error, fault_at, tied_observables
 from pymc_dsge.model.sample import read_sample
 from pymc_dsge.model.state_space import StateSpace, lower_factor, solve_all
 
@@ -80,12 +81,14 @@ class Likelihood:
 
     def why_zero(self, theta: Floats, y: Floats, point: str) -> DSGEError:
         """The error for a vector at which the likelihood is zero. `point` says which it is."""
+        return as_error(self.fault_at(theta, y), self.model._description.file, point)
+
+    def fault_at(self, theta: Floats, y: Floats) -> Finding:
         _, _, status, done = self.evaluate(theta, y)
-        model = self.model
         if status == Status.SINGULAR_FORECAST:
             seen = ~np.isnan(y[: done + 1])
-            return why_singular(model._description, self._solve(theta), self.start, seen, point)
-        return model._why_unsolved(theta, point, DIFFUSE_FILTER)
+            return tied_observables(self.model._description, self._solve(theta), self.start, seen)
+        return fault_at(self.model, theta, DIFFUSE_FILTER)
 
     def draw(self, theta: Floats, periods: int, rng: np.random.Generator) -> Floats:
         """Simulated observables, (periods, p). NaN if the likelihood has no solution to use."""

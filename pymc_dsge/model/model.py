@@ -19,7 +19,7 @@ from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.datafile import file_rows
-from pymc_dsge.model.failures import REWRITE, why_unsolved
+from pymc_dsge.model.failures import REWRITE, as_error, fault_at
 from pymc_dsge.model.fit import fit_in, is_result
 from pymc_dsge.model.inputs import calibration
 from pymc_dsge.model.likelihood import prepare
@@ -221,4 +221,4 @@ class DSGEModel:
         )
 
     def _why_unsolved(self, theta: Floats, point: str, cure: str = REWRITE) -> DSGEError:
-        return why_unsolved(self._description, self._translation, theta, point, cure)
+        return as_error(fault_at(self, theta, cure), self._description.file, point)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pymc_dsge.errors import ArgumentError
+from pymc_dsge.errors import ArgumentError, ModFileError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import positions
 from pymc_dsge.model.translation import Translation
@@ -24,7 +24,7 @@ class ParameterSpace:
         self.names = tuple(inputs)
         self.position = {name: i for i, name in enumerate(inputs)}
         self._vector = np.array([*self.values.values()], dtype=float)
-        self._unset = [k for k in inputs if math.isnan(inputs[k]) and k in translation.needed]
+        self.unset = [k for k in inputs if math.isnan(inputs[k]) and k in translation.needed]
 
     def named(self, params: Any) -> dict[str, Any]:
         """`params` as a dict whose every name can be set."""
@@ -52,9 +52,9 @@ class ParameterSpace:
 
     def vector(self, numbers: Mapping[str, Any], also_given: Collection[str] = ()) -> Floats:
         """The file's values with `numbers`, from `named`, in their places."""
-        for name in self._unset:
+        for name in self.unset:
             if name not in numbers and name not in also_given:
-                raise self._no_value(name)
+                raise self.no_value(name)
         theta = self._vector.copy()
         for name, value in numbers.items():
             try:
@@ -71,7 +71,7 @@ class ParameterSpace:
         shown = ", ".join(f"{name} = {float(given[name]):g}" for name in changed)
         return shown or "the file's calibration"
 
-    def _no_value(self, name: str) -> Exception:
+    def no_value(self, name: str) -> ModFileError:
         d = self._description
         uses = [(line.value, line.place) for line in (*d.locals, *(d.steady_state_model or ()))]
         uses += [(equation.residual, equation.place) for equation in d.equations]

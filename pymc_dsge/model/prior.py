@@ -145,6 +145,14 @@ def _fit_weibull(precision: float) -> float:
     return math.exp(brentq(excess, -5, 20, xtol=1e-14))
 
 
+def largest_finite_sd(shape: PriorShape, mean: float, origin: float, end: float) -> float:
+    """With a larger one, a beta, gamma or Weibull density is infinite at an edge."""
+    if shape != "beta":
+        return mean - origin
+    near, far = sorted((mean - origin, end - mean))
+    return near * math.sqrt(far / (2 * near + far))
+
+
 def read_prior(row: Estimated) -> Prior:
     """The prior on a line of `estimated_params`, or an error that says why it is impossible."""
     limit = 1.0 if row.kind == "corr" else math.inf
@@ -192,7 +200,8 @@ def _moments_and_range(row: Estimated) -> tuple[float, float, float, float]:
     if row.shape == "beta" and sd >= (largest := math.sqrt((mean - origin) * (end - mean))):
         raise row.place.error(
             f"{subject} cannot have a standard deviation of {sd:g}. With a mean of {mean:g} it "
-            f"must be below {largest:.4g}."
+            f"must be below {largest:.4g}, and at most "
+            f"{largest_finite_sd('beta', mean, origin, end):.4g} for a density that stays finite."
         )
     if row.shape in ("inv_gamma1", "weibull") and sd < 1e-5 * (mean - origin):
         raise row.place.error(f"{subject} is too narrow to fit. Calibrate the parameter instead.")

@@ -126,6 +126,13 @@ def takes_logs(model: DSGEModel) -> bool:
     return model._at_estimation._description.loglinear and not (command and command.logdata)
 
 
+def filter_start(model: DSGEModel, init: str | None) -> Start:
+    """The one that `read_sample` would give."""
+    if init is not None:
+        return _read_start(init)
+    return _file_start(model._description.estimation) or Start.STATIONARY
+
+
 def _file_start(command: EstimationCommand | None) -> Start | None:
     if command and command.lik_init not in tuple(Start):
         raise command.place.error(

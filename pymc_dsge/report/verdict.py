@@ -1,5 +1,6 @@
 """Say in words what was run, and whether it can be trusted."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from pymc_dsge import compat
+from pymc_dsge.diagnosis.chains import lost_proposals, separate_modes
 
 R_HAT_LIMIT = 1.01
 ESS_LIMIT = 400
@@ -18,11 +20,12 @@ _MOST_NAMES_SHOWN = 12
 
 @dataclass(frozen=True)
 class Verdict:
-    """`failing` names the parameters that have not converged; `notes` are whole sentences."""
+    """`failing` names the parameters that have not converged; the rest are whole sentences."""
 
     failing: tuple[str, ...]
     headline: str
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def judge(summary: pd.DataFrame, idata: Any) -> Verdict:
@@ -47,7 +50,9 @@ def judge(summary: pd.DataFrame, idata: Any) -> Verdict:
     notes = _sampler_notes(groups.get("sample_stats", xr.Dataset()))
     if posterior.attrs.get("interrupted"):
         notes.insert(0, f"Sampling was interrupted. The draws so far are kept: {_size(posterior)}.")
-    return Verdict(failing, headline, tuple(notes))
+    warnings = [x.message for x in separate_modes(idata)]
+    warnings += json.loads(posterior.attrs.get("warnings", "[]"))
+    return Verdict(failing, headline, tuple(notes), tuple(warnings))
 
 
 def describe_run(idata: Any) -> dict[str, str]:
@@ -99,11 +104,18 @@ def _sampler_notes(stats: xr.Dataset) -> list[str]:
             f"{count} of {stats['diverging'].size} trajectories diverged. More than a few can "
             "bias the estimates: raise --tune, or compare with --sampler metropolis."
         )
-    if "left_determinacy" in stats and (count := int(stats["left_determinacy"].sum())):
+    if losses := lost_proposals(stats):
+        notes += [finding.message for finding in losses]
+    elif "left_determinacy" in stats and (count := int(stats["left_determinacy"].sum())):
         notes.append(
             f"{count} of {stats['left_determinacy'].size} trajectories stopped at the edge of the "
             "region where the model has a unique stable solution. This is harmless: the "
             "posterior is zero beyond it."
+        )
+    if "jumps" in stats and stats["jumps"].any():
+        notes.append(
+            "The posterior has several modes, and the chains jumped between them in "
+            f"{float((stats['jumps'] > 0).mean()):.0%} of the draws. A mean may lie between two."
         )
     if "acceptance_rate" in stats and "diverging" not in stats:
         notes.append(f"{float(stats['acceptance_rate'].mean()):.0%} of proposals were accepted.")

@@ -37,7 +37,9 @@ def test_jumps_keep_the_density_however_wrong_the_peaks():
                 return np.log(weights / scales @ np.exp(-x - np.exp(-x)))
 
     guesses = [(0.5, 0.0, 2.0), (9.1, 1.0, 0.2), (13.0, -0.5, 3.0)]
-    jumps = Jumps([Peak(np.array([z]), h, np.array([[v]]), (), np.zeros(1)) for z, h, v in guesses])
+    jumps = Jumps(
+        [Peak(np.array([z]), h, np.array([[v]]), (), (), np.zeros(1)) for z, h, v in guesses]
+    )
     rng = np.random.default_rng(0)
     before = bumps.rvs((2000, 3), rng)[np.arange(2000), rng.choice(3, 2000, p=weights)]
     after = np.array([jumps.move(Mixture(), np.array([x]), rng)[0][0] for x in before])

@@ -66,6 +66,13 @@ class Mutation:
                 accepted.append(moved.mean())
         return Particles(Z, prior, likelihood), float(np.mean(accepted))
 
+    def proposals(self) -> Floats:
+        """One for each particle and block, as a sweep would make them."""
+        rng, Z = np.random.default_rng(self.seed), self.particles.Z
+        U, d = np.linalg.solve(self.root, (Z - self.mean).T).T, Z.shape[1]
+        blocks = np.array_split(rng.permutation(d), count_blocks(d))
+        return self.mean + np.vstack([self._propose(U, b, rng)[0] for b in blocks]) @ self.root.T
+
     def _propose(self, U: Floats, block: Any, rng: np.random.Generator) -> tuple[Floats, Floats]:
         """Proposals that leave the t invariant, and the log ratio of its density, old to new."""
         freedom = _DEGREES_OF_FREEDOM + U.shape[1]

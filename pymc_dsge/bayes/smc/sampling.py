@@ -14,6 +14,7 @@ import xarray as xr
 from pymc.backends.base import MultiTrace
 
 from pymc_dsge.bayes.evidence.record import attach_record
+from pymc_dsge.bayes.losses import LOSS_STATS, loss_shares
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.results import mark_format, seed_number
 from pymc_dsge.bayes.smc import population as stages
@@ -100,6 +101,12 @@ def _share_done(population: Population) -> float:
     return 0.9 * math.pow(population.beta, 0.2)
 
 
+def _losses(posterior: Posterior, population: Population) -> dict[str, float]:
+    """From one more sweep of proposals at the posterior, since a task reports no reasons."""
+    Z = np.vstack([task.proposals() for task in stages.mutations(population)])
+    return loss_shares(posterior.evaluate.failures(Z), len(Z))
+
+
 def _as_result(posterior: Posterior, populations: Sequence[Population]) -> Any:
     context = posterior.context
     names, traces = [v.name for v in posterior.variables], []
@@ -117,6 +124,8 @@ def _as_result(posterior: Posterior, populations: Sequence[Population]) -> Any:
         "stages": [p.stage for p in populations],
         "acceptance_rate": [p.acceptance for p in populations],
     }
+    losses = [_losses(posterior, population) for population in populations]
+    by_chain |= {name: [shares[name] for shares in losses] for name in LOSS_STATS}
     lp = [p.particles.prior + p.particles.likelihood for p in populations]
     idata["sample_stats"] = xr.Dataset(
         {name: ("chain", values) for name, values in by_chain.items()}

@@ -1,0 +1,109 @@
+"""Why a mode may not be the top of a smooth hill, by parameter."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from pymc_dsge.bayes.density import Density
+from pymc_dsge.bayes.peak import Peak, at_edge
+from pymc_dsge.errors import DSGEWarning
+from pymc_dsge.finding import Finding, in_words
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.failures import OUTCOMES
+
+# In PyMC's transformed coordinates, this far out a bounded variable is at its bound.
+_FAR, _FARTHER = 25.0, 30.0
+_AS_HIGH, _CLEARLY_LOWER = 1e-3, 0.5
+_NEAR = 0.05  # standard deviations from an edge
+
+
+def mode_faults(density: Density, peak: Peak) -> list[Finding]:
+    labels = element_names(density.names, [*density.unflatten(peak.z).values()])
+    with np.errstate(all="ignore"):
+        bounds, edge = dict(_bounds(density, peak)), dict(_edge(density, peak))
+    faults = []
+
+    def add(code: str, places: Iterable[int], text: str) -> None:
+        if names := tuple(labels[i] for i in places):
+            faults.append(Finding("warning", code, text.replace("NAMES", in_words(names)), names))
+
+    at = in_words(f"{labels[i]} at {bound:.4g}" for i, bound in bounds.items())
+    add(
+        "mode_at_bound",
+        bounds,
+        f"The posterior is highest at or next to a bound: {at}. The data want to go further than "
+        "the prior allows, so check their units, or widen the prior.",
+    )
+    add(
+        "mode_at_edge",
+        edge,
+        "The mode is at the edge of determinacy: a small step in NAMES leads to points "
+        f"{' or '.join(dict.fromkeys(edge.values()))}. That edge, and not the data, stops it.",
+    )
+    opening = "The Hessian at the mode is not positive definite: the posterior"
+    add(
+        "flat_hessian",
+        (i for i in peak.flat if i not in bounds),
+        f"{opening} is flat in NAMES. Neither the data nor the prior settle that direction, so "
+        "calibrate one of them, or tighten a prior.",
+    )
+    add(
+        "negative_hessian",
+        (i for i in peak.rising if i not in bounds),
+        f"{opening} curves upward in NAMES, as at a saddle or against an edge.",
+    )
+    return faults
+
+
+def warn_of(faults: Iterable[Finding], consequence: str) -> None:
+    for fault in faults:
+        warnings.warn(f"{fault.message} {consequence}", DSGEWarning, stacklevel=3)
+
+
+def warn_before_sampling(density: Density, peak: Peak) -> None:
+    repaired = ", with a repaired proposal" * bool(peak.flat or peak.rising)
+    warn_of(mode_faults(density, peak), f"Sampling goes on{repaired}.")
+
+
+def _bounds(density: Density, peak: Peak) -> Iterator[tuple[int, float]]:
+    """Coordinates whose density, in their own units, is as high at one bound as at the peak."""
+
+    def height(z: Floats) -> float:
+        return density.value(z) - density.jacobian * density.in_own_units(z)[1]
+
+    top = height(peak.z)
+    for i, unit in enumerate(np.eye(len(peak.z), dtype=bool)):
+        ends = {side: height(np.where(unit, side * _FAR, peak.z)) for side in (-1, 1)}
+        for side in ends:
+            if ends[side] > top - _AS_HIGH and not ends[-side] > top - _CLEARLY_LOWER:
+                far, farther = (
+                    own_values(density, np.where(unit, side * x, peak.z))[i]
+                    for x in (_FAR, _FARTHER)
+                )
+                if abs(far - farther) < 1e-4 * (1 + abs(far)):
+                    yield i, round(farther, 6) + 0.0
+
+
+def _edge(density: Density, peak: Peak) -> Iterator[tuple[int, str]]:
+    """Coordinates in which the peak leans on a region without a likelihood, and what lies there."""
+    sds = np.sqrt(np.diag(peak.covariance))
+    pulls = abs(peak.gradient) * sds
+    for i in np.argsort(-pulls) if at_edge(peak.gradient) else ():
+        for side in (-1, 1) if pulls[i] > 0.1 * pulls.max() else ():
+            step = side * _NEAR * sds[i] * (np.arange(len(sds)) == i)
+            if status := density.failure(peak.z + step):
+                yield i, OUTCOMES[status][1]
+
+
+def own_values(density: Density, z: Floats) -> Floats:
+    return np.concatenate([np.ravel(x) for x in density.in_own_units(z)[0]])
+
+
+def element_names(names: list[str], values: list[Any]) -> list[str]:
+    return [
+        f"{name}{list(index)}" if index else name
+        for name, value in zip(names, values, strict=True)
+        for index in np.ndindex(np.shape(value))
+    ]

@@ -1,0 +1,32 @@
+"""`pymc-dsge check`: what is wrong with a model, its priors and its data."""
+
+import json
+from argparse import Namespace
+
+from pymc_dsge.cli import inputs, terminal
+from pymc_dsge.diagnosis import check_inputs
+from pymc_dsge.model import DSGEModel, load_model
+from pymc_dsge.model.datafile import names_datafile
+from pymc_dsge.model.sample import Sample, check_observables, read_sample
+
+_WIDEST = 100
+
+
+def run(options: Namespace) -> int:
+    def read(model: DSGEModel) -> Sample | None:
+        asked = (options.data, options.sheet, options.presample, *options.sample)
+        if all(option is None for option in asked) and not names_datafile(model):
+            return None
+        check_observables(model)
+        data = inputs.load_data(model, options, model.observables)
+        return read_sample(model, data, options.presample, options.init)
+
+    def load() -> DSGEModel:
+        return load_model(options.model, dict(options.define))
+
+    result = check_inputs(options.model, load, read, options.init)
+    if options.json:
+        terminal.show(json.dumps(result.to_dict(), indent=2))
+    else:
+        terminal.show(result._text(int(min(terminal.width(), _WIDEST))))
+    return 0 if result.ok else terminal.FAILED

@@ -1,0 +1,123 @@
+"""Run the checks in the order in which each needs the last."""
+
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from pymc_dsge.diagnosis.chains import sampling_findings
+from pymc_dsge.diagnosis.declarations import declaration_findings
+from pymc_dsge.diagnosis.likelihood import idle_parameters, singularity
+from pymc_dsge.diagnosis.priors import prior_findings
+from pymc_dsge.diagnosis.result import Check
+from pymc_dsge.diagnosis.series import compare_series
+from pymc_dsge.diagnosis.solvability import solvability_findings, try_points
+from pymc_dsge.errors import DataError, DSGEWarning, ModFileError, SolutionError, SteadyStateError
+from pymc_dsge.finding import Finding, counted
+from pymc_dsge.model import DSGEModel, load_model
+from pymc_dsge.model.datafile import names_datafile
+from pymc_dsge.model.sample import Sample, filter_start, read_sample
+
+_ORDER = ("error", "warning", "note")
+
+
+def check(
+    model: DSGEModel | str | os.PathLike[str],
+    data: Any = None,
+    *,
+    presample: int | None = None,
+    init: str | None = None,
+    idata: Any = None,
+) -> Check:
+    """Find what would stop or spoil an estimation. Faults are returned, not raised.
+
+    model : a loaded one, or a name or path, so that a file which does not load is checked too.
+    data, presample, init : as in `DSGEModel.loglik`. Without data, and with no datafile in the
+        model's file, the checks that need none are run.
+    idata : a sampler's result, to check its chains too.
+    """
+
+    def read(loaded: DSGEModel) -> Sample | None:
+        wanted = data is not None or names_datafile(loaded)
+        return read_sample(loaded, data, presample, init) if wanted else None
+
+    if isinstance(model, DSGEModel):
+        result = check_inputs(model.name, lambda: model, read, init)
+    else:
+        result = check_inputs(str(model), lambda: load_model(model), read, init)
+    return result if idata is None else _with(result, sampling_findings(idata))
+
+
+def check_inputs(
+    name: str,
+    load: Callable[[], DSGEModel],
+    read: Callable[[DSGEModel], Sample | None],
+    init: str | None,
+) -> Check:
+    """The errors and warnings of reading the model and the data become findings too."""
+    findings, sample = [], None
+    with warnings.catch_warnings(record=True, category=DSGEWarning, action="always") as caught:
+        try:
+            model = load()._at_estimation
+            try:
+                sample = read(model)
+            except DataError as error:
+                findings.append(Finding("error", "data", str(error)))
+            result = _examine(model, sample, init)
+        except ModFileError as error:
+            result = Check(name, (Finding("error", "model_file", str(error), line=error.line),))
+    said = dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, DSGEWarning))
+    new = [text for text in said if not any(x.message in text for x in result.findings)]
+    return _with(result, [*findings, *(Finding("warning", "input", text) for text in new)])
+
+
+def stop_or_warn(model: DSGEModel, sample: Sample) -> list[Finding]:
+    """What `estimate` does first. Returns the warnings that it gave."""
+    result = _remembered(model._at_estimation, sample, None)
+    for finding in result.warnings:
+        warnings.warn(finding.message, DSGEWarning, stacklevel=3)
+    for error in result.errors[:1]:
+        if error.code == "no_value":
+            raise model._at_estimation._space.no_value(error.names[0])
+        kind = SteadyStateError if error.code == "no_steady_state" else SolutionError
+        hopeless = " No draw from the prior solves either." * (result.prior_share == 0)
+        raise kind(f"{model._description.file}: {error.message}{hopeless}")
+    return list(result.warnings)
+
+
+def _examine(model: DSGEModel, sample: Sample | None, init: str | None) -> Check:
+    findings = [*declaration_findings(model), *prior_findings(model)]
+    if any(finding.severity == "error" for finding in findings):
+        return Check(_subject(model, sample), tuple(findings))
+    trial = try_points(model, sample.start if sample else filter_start(model, init))
+    findings += solvability_findings(trial, estimating=sample is not None)
+    series = None
+    if len(trial.usable):
+        fault = singularity(trial, sample) if model.observables else None
+        findings += [fault] if fault else idle_parameters(trial, sample)
+        if sample:
+            series, misfits = compare_series(trial, sample)
+            findings += misfits
+    return Check(_subject(model, sample), tuple(findings), trial.share, series)
+
+
+# The command line checks before it waits for PyMC, and `estimate` then asks again.
+_remembered = lru_cache(maxsize=1)(_examine)
+
+
+def _with(result: Check, more: list[Finding]) -> Check:
+    findings = sorted([*more, *result.findings], key=lambda x: _ORDER.index(x.severity))
+    return replace(result, findings=tuple(findings))
+
+
+def _subject(model: DSGEModel, sample: Sample | None) -> str:
+    counts = [
+        counted(len(model.variables), "variable"),
+        counted(len(model.shocks), "shock"),
+        counted(len(model.observables), "observable"),
+        counted(len(model.estimated), "estimated parameter"),
+        counted(len(sample.y), "period") if sample else "no data",
+    ]
+    return f"{model.name}: {', '.join(counts)}"

@@ -1,0 +1,44 @@
+"""Priors that are legal, but seldom what was meant."""
+
+from collections.abc import Iterator
+
+from pymc_dsge.finding import Finding, in_words
+from pymc_dsge.model import DSGEModel, Prior
+from pymc_dsge.model.prior import largest_finite_sd
+
+
+def prior_findings(model: DSGEModel) -> Iterator[Finding]:
+    for row in model._description.estimated:
+        name, prior, line = row.name, model.priors[row.name], row.place.line
+        if edges := _infinite_edges(prior):
+            largest = largest_finite_sd(prior.shape, prior.mean, prior.origin, prior.end)
+            yield Finding(
+                "warning",
+                "infinite_prior",
+                f"The {prior.shape} prior of {name} (line {line}) is infinite at "
+                f"{in_words(edges)}, which draws the mode there. With a mean of {prior.mean:g}, "
+                f"the largest standard deviation that avoids this is {largest:.4g}, and it has "
+                f"{prior.sd:g}.",
+                (name,),
+                line,
+            )
+        if not prior.bounds[0] <= (start := model._start[name]) <= prior.bounds[1]:
+            yield Finding(
+                "warning",
+                "start_outside_bounds",
+                f"The start of {name} (line {line}) is its prior mean, {start:g}, which is outside "
+                f"its bounds [{prior.bounds[0]:g}, {prior.bounds[1]:g}]. They keep "
+                f"{prior.mass:.0%} of the prior. Move the bounds or the prior.",
+                (name,),
+                line,
+            )
+
+
+def _infinite_edges(prior: Prior) -> list[str]:
+    """Those that the bounds do not cut off."""
+    if prior.shape not in ("beta", "gamma", "weibull"):
+        return []
+    (a, b), (lower, upper) = prior.arguments[:2], prior.bounds
+    edges = [prior.origin] * (a < 1 - 1e-9 and lower <= prior.origin)
+    edges += [prior.end] * (prior.shape == "beta" and b < 1 - 1e-9 and upper >= prior.end)
+    return [f"{edge:g}" for edge in edges]

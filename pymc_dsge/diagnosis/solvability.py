@@ -1,0 +1,132 @@
+"""Whether the model solves at the file's values, and over how much of the prior."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from pymc_dsge.finding import Finding, counted, in_words
+from pymc_dsge.kernels.calls import solve_many
+from pymc_dsge.kernels.program import Floats, Part
+from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.starts import Start
+from pymc_dsge.kernels.status import Status
+from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.failures import DIFFUSE_FILTER, OUTCOMES, fault_at
+from pymc_dsge.model.failures.attempt import Attempt
+from pymc_dsge.model.failures.timing import stocks_used_at_once
+
+_MOST_DRAWS, _FEWEST_DRAWS = 1000, 10
+_WORK = 4e9  # draws times the cube of the number of variables: about a second
+_LITTLE = 0.5
+# Kolmogorov's statistic, which chance exceeds for one parameter in about 10,000.
+_DECISIVE = 2.2
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The solver's `status` at `thetas`: the calibration, the start, and then prior draws."""
+
+    model: DSGEModel
+    start: Start
+    limit: float
+    thetas: Floats
+    status: np.ndarray
+
+    @property
+    def share(self) -> float | None:
+        return float(np.mean(self.status[2:] == Status.OK)) if len(self.status) > 2 else None
+
+    @cached_property
+    def usable(self) -> Floats:
+        return self.thetas[self.status == Status.OK]
+
+    @property
+    def point(self) -> str:
+        """The first usable one, in words."""
+        first = min(int(np.argmax(self.status == Status.OK)), 2)
+        return ("the file's calibration", "the starting point", "a draw from the prior")[first]
+
+
+def try_points(model: DSGEModel, start: Start) -> Trial:
+    space, rng = model._space, np.random.default_rng(0)
+    filtered = bool(model.observables) and start == Start.STATIONARY
+    limit = STATIONARY if filtered else UNIT_ROOTS_ALLOWED
+    size = len(model._translation.variables)
+    count = int(np.clip(_WORK / size**3, _FEWEST_DRAWS, _MOST_DRAWS)) * bool(model.estimated)
+    for draws in (count, 4 * count):
+        thetas = np.tile(space.vector(model._start), (2 + draws, 1))
+        thetas[0] = space.vector({})
+        for name, prior in model.priors.items():
+            thetas[2:, space.position[name]] = prior.draw(draws, rng)
+        status = _statuses(model, thetas, limit)
+        if (status == Status.OK).any():
+            break
+    return Trial(model, start, limit, thetas, status)
+
+
+def _statuses(model: DSGEModel, thetas: Floats, limit: float) -> np.ndarray:
+    translation = model._translation
+    chunks = np.array_split(thetas, 1 + len(thetas) * len(translation.variables) ** 2 // 10**7)
+    return np.concatenate([solve_many(translation.program, x, limit, []).status for x in chunks])
+
+
+def solvability_findings(trial: Trial, estimating: bool) -> Iterator[Finding]:
+    model, calibration = trial.model, trial.thetas[0]
+    if trial.status[0] == Status.OK:
+        forward = len(model._translation.part(Part.FORWARD))
+        message = (
+            "At the file's calibration there is a steady state and a unique stable solution, with "
+            f"as many explosive roots as forward-looking variables ({forward})."
+        )
+        yield Finding("note", "solves", message)
+        yield from (slip for slip, _ in stocks_used_at_once(Attempt.at(model, calibration)))
+    else:
+        fault = fault_at(model, calibration, DIFFUSE_FILTER)
+        message = f"At the file's calibration, {fault.message}"
+        if estimating and len(trial.usable):
+            opening = "The calibration does not solve, so estimation starts elsewhere."
+            yield replace(fault, severity="warning", message=f"{opening} {message}")
+        else:
+            yield replace(fault, message=message)
+    if trial.share is not None:
+        yield _prior_share(trial, trial.share)
+
+
+def _prior_share(trial: Trial, share: float) -> Finding:
+    status, names = trial.status[2:], trial.model.estimated
+    reasons = _statuses(trial.model, trial.thetas[2:][status != Status.OK], UNIT_ROOTS_ALLOWED)
+    lost = [
+        f"{count / len(status):.1%} {OUTCOMES[kind][1] if kind else 'with a unit root'}"
+        for kind, count in zip(*np.unique(reasons, return_counts=True), strict=True)
+    ]
+    message = f"{share:.1%} of the prior solves, in {counted(len(status), 'draw')}"
+    message += f"; {in_words(lost)}." if lost else "."
+    draws = trial.thetas[2:, [trial.model._space.position[name] for name in names]]
+    splits = {name: _split(x, status == Status.OK) for name, x in zip(names, draws.T, strict=True)}
+    largest = max(size for size, _ in splits.values())
+    deciding = [k for k in names if splits[k][0] > max(_DECISIVE, 0.4 * largest)]
+    deciding.sort(key=lambda name: -splits[name][0])
+    if deciding:
+        message += (
+            f" It fails most often where {in_words(f'{k} is {splits[k][1]}' for k in deciding)}."
+        )
+    if 0 < share < _LITTLE:
+        message += " The prior that counts is then far from the one written, so tighten it."
+    small = share < _LITTLE and len(trial.usable) > 0
+    return Finding("warning" if small else "note", "prior_share", message, tuple(deciding))
+
+
+def _split(draws: Floats, solved: np.ndarray) -> tuple[float, str]:
+    """How far one parameter tells draws that solve from the rest, and where it does so best.
+
+    This is the Monte Carlo filtering of Ratto (2008).
+    """
+    good, bad, order = solved.sum(), (~solved).sum(), np.argsort(draws)
+    if not good or not bad:
+        return 0.0, ""
+    gaps = np.cumsum(np.where(solved[order], -1 / good, 1 / bad))
+    best = abs(gaps).argmax()
+    side = "below" if gaps[best] > 0 else "above"
+    return abs(gaps[best]) * np.sqrt(good * bad / len(draws)), f"{side} {draws[order[best]]:.3g}"

@@ -1,0 +1,84 @@
+"""What the kernels had computed when they gave up."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pymc_dsge.kernels.calls import solve_many
+from pymc_dsge.kernels.program import Floats, Part
+from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.status import Status
+from pymc_dsge.model.state_space import dense
+from pymc_dsge.model.translation import Translation
+from pymc_dsge.modfile import Description, Place
+
+if TYPE_CHECKING:
+    from pymc_dsge.model.model import DSGEModel
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """`values` holds the whole tape, at the steady state or the nearest point that was found."""
+
+    description: Description
+    translation: Translation
+    inputs: dict[str, float]
+    status: Status
+    values: Floats
+
+    @classmethod
+    def at(cls, model: DSGEModel, theta: Floats) -> Attempt:
+        translation = model._translation
+        nodes = np.arange(len(translation.part(Part.TAPE)))
+        found = solve_many(translation.program, theta[None], UNIT_ROOTS_ALLOWED, nodes)
+        inputs = dict(zip(model._space.names, theta.tolist(), strict=True))
+        status = Status(found.status[0])
+        return cls(model._description, translation, inputs, status, found.outputs[0])
+
+    def part(self, name: Part) -> Floats:
+        return self.values[self.translation.part(name)[:, 2]]
+
+    @cached_property
+    def levels(self) -> dict[str, float]:
+        """Of the variables, in the units of the model block."""
+        steady = self.part(Part.STEADY_STATE)
+        return dict(zip(self.description.variables, steady.tolist(), strict=True))
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """Of each equation by each variable lagged, current and led, (3, n, n)."""
+        return self._by_date(self.part(Part.JACOBIAN))
+
+    @cached_property
+    def pattern(self) -> np.ndarray:
+        """Which `slopes` are in the equations, even if they are zero at this point."""
+        return self._by_date(np.ones(len(self.translation.part(Part.JACOBIAN)))) > 0
+
+    def _by_date(self, entries: Floats) -> Floats:
+        part = self.translation.part
+        states, forward = (part(p)[:, 0] for p in (Part.STATES, Part.FORWARD))
+        (_, n, e), k = part(Part.SIZES)[0], len(states)
+        J = dense(part(Part.JACOBIAN), entries, (n, n + k + e + len(forward)))
+        slopes = np.zeros((3, n, n))
+        slopes[0][:, states], slopes[1] = J[:, n : n + k], J[:, :n]
+        slopes[2][:, forward] = J[:, n + k + e :]
+        return slopes
+
+    def variables(self, columns: np.ndarray) -> list[str]:
+        """An auxiliary variable, such as y(+1), goes by the name of the declared one."""
+        names = (self.translation.variables[j].partition("(")[0] for j in columns)
+        return list(dict.fromkeys(names))
+
+    def equation(self, index: int) -> str:
+        equation = self.description.equations[index]
+        name = f"'{equation.name}'" if equation.name else index + 1
+        return f"equation {name} ({self.line(equation.place)})"
+
+    def line(self, place: Place) -> str:
+        included = place.file != self.description.file
+        return f"line {place.line}" + f" of {Path(place.file).name}" * included

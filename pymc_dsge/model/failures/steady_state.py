@@ -1,0 +1,91 @@
+"""Why there is no steady state: the first undefined expression, or the worst residuals."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from pymc_dsge.finding import Finding, in_words
+from pymc_dsge.kernels.program import Part
+from pymc_dsge.kernels.steady_state import TOLERANCE
+from pymc_dsge.model.failures.attempt import Attempt
+from pymc_dsge.modfile import Call, Expression, Name, Place
+from pymc_dsge.modfile.arithmetic import evaluate
+from pymc_dsge.modfile.expressions import names_in
+from pymc_dsge.modfile.subexpressions import calls, written
+
+_RESIDUALS_SHOWN = 4
+_NOT_FOUND = (
+    "no steady state was found.",
+    "Give starting values nearer to it in initval, where an omitted variable starts at 0, or check "
+    "that those equations can hold when nothing changes.",
+)
+_WRONG_BLOCK = (
+    "steady_state_model does not solve the model.",
+    "Correct the block or those equations.",
+)
+
+
+def no_steady_state(attempt: Attempt) -> Finding:
+    description = attempt.description
+    residuals = attempt.part(Part.RESIDUALS)
+    sizes = np.nan_to_num(abs(residuals), nan=np.inf)
+    rows = [i for i in np.argsort(-sizes, kind="stable") if sizes[i] > TOLERANCE]
+    rows = [i for i in rows if i < len(description.equations)][:_RESIDUALS_SHOWN]
+    worst = ", ".join(f"{residuals[i]:.3g} in {attempt.equation(i)}" for i in rows)
+    worst = f" The largest residuals are {worst}." * bool(rows)
+    searched = len(attempt.translation.part(Part.GUESS)) > 0
+    opening, cure = _NOT_FOUND if searched else _WRONG_BLOCK
+    for subject, place, why, names in _undefined(attempt):
+        if place in {line.place for line in description.steady_state_model or ()}:
+            message = (
+                f"steady_state_model gives no finite value for {subject} ({attempt.line(place)}): "
+                f"{why}. Change the formula, or the parameters behind it."
+            )
+        else:
+            first = f"The first undefined value is in {subject} ({attempt.line(place)}): {why}."
+            message = f"{opening} {first}{worst} {cure}"
+        return Finding("error", "no_steady_state", message, names, place.line)
+    used = names_in(description.equations[i].residual for i in rows[:1])
+    return Finding(
+        "error",
+        "no_steady_state",
+        f"{opening}{worst} {cure}",
+        tuple(name for name in description.variables if name in used),
+        description.equations[rows[0]].place.line if rows else None,
+    )
+
+
+def _undefined(attempt: Attempt) -> Iterator[tuple[str, Place, str, tuple[str, ...]]]:
+    """Where finite inputs give NaN or infinity, why, and those inputs; in the order of the file."""
+    description = attempt.description
+    values = dict.fromkeys(description.shocks, 0.0) | description.initval
+    values |= attempt.inputs | attempt.levels
+    lines = [*(description.steady_state_model or ()), *description.locals]
+    steps = [(line.name, line.value, line.place) for line in lines] + [
+        (attempt.equation(i).rpartition(" (")[0], equation.residual, equation.place)
+        for i, equation in enumerate(description.equations)
+    ]
+    for subject, expression, place in steps:
+        values[subject] = evaluate(expression, values)
+        if not math.isfinite(values[subject]) and (found := _first_call(expression, values)):
+            part, numbers = found
+            names = tuple(dict.fromkeys(item.name for item in part if isinstance(item, Name)))
+            inputs = in_words(f"{name} = {values[name]:.6g}" for name in names)
+            why = f"{written(part)} is {written(numbers)}, with {inputs}"
+            yield subject, place, why if names else f"{written(part)} is undefined", names
+
+
+def _first_call(
+    expression: Expression, values: dict[str, float]
+) -> tuple[Expression, Expression] | None:
+    """The innermost call that is not finite: as written, and with numbers as its arguments."""
+    results = [
+        math.nan if isinstance(item, Call) else evaluate((item,), values) for item in expression
+    ]
+    for position, call, arguments in calls(expression):
+        numbers = [results[argument.stop - 1] for argument in arguments]
+        results[position] = evaluate((*numbers, call), {})
+        if all(map(math.isfinite, numbers)) and not math.isfinite(results[position]):
+            return expression[arguments[0].start : position + 1], (*numbers, call)
+    return None

@@ -1,0 +1,27 @@
+// A New Keynesian model in percent a quarter.
+var gap infl rate demand cost obs_infl obs_rate;
+varexo e_demand e_cost e_rate;
+parameters beta kappa phi rho_demand rho_cost mean_rate;
+beta = 0.99; kappa = 0.1; phi = 1.5; rho_demand = 0.7; rho_cost = 0.5; mean_rate = 1.5;
+model(linear);
+[name='IS'] gap = gap(+1) - (rate - infl(+1)) + demand;
+[name='Phillips'] infl = beta*infl(+1) + kappa*gap + cost;
+[name='Taylor'] rate = phi*infl + e_rate;
+[name='demand'] demand = rho_demand*demand(-1) + e_demand;
+[name='cost'] cost = rho_cost*cost(-1) + e_cost;
+obs_infl = infl + 0.5;
+obs_rate = rate + mean_rate;
+end;
+shocks;
+var e_demand; stderr 0.2;
+var e_cost; stderr 0.1;
+var e_rate; stderr 0.2;
+end;
+varobs gap obs_infl obs_rate;
+estimated_params;
+kappa, gamma_pdf, 0.1, 0.03;
+phi, normal_pdf, 1.5, 0.2;
+rho_demand, beta_pdf, 0.7, 0.1;
+mean_rate, normal_pdf, 1.5, 0.2;
+stderr e_demand, inv_gamma_pdf, 0.2, 0.05;
+end;

@@ -1,0 +1,13 @@
+var y c k i a;
+varexo e;
+parameters alpha beta delta rho;
+alpha = 0.33; beta = 0.99; delta = 0.025; rho = 0.9;
+model;
+[name='Euler'] 1/c = beta/c(+1) * (alpha*y(+1)/k + 1 - delta);
+[name='production'] y = exp(a) * k(-1)^alpha;
+[name='capital'] k = (1 - delta)*k(-1) + i;
+[name='resources'] y = c + i;
+[name='technology'] a = rho*a(-1) + e;
+end;
+initval; y = 3; c = 2.3; k = 28; i = 0.7; end;
+shocks; var e; stderr 0.01; end;

@@ -1,0 +1,73 @@
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import pymc_dsge as dsge
+from pymc_dsge.model.prior import largest_finite_sd
+
+RHO = "rho_demand, beta_pdf, 0.7, 0.1"
+
+
+def test_the_share_of_the_prior_that_solves_and_what_decides_it(edited):
+    result = dsge.check(edited("nk", ("phi, normal_pdf, 1.5, 0.2", "phi, normal_pdf, 0.9, 0.3")))
+    (fault,) = result.warnings
+    assert result.prior_share == pytest.approx(stats.norm(0.9, 0.3).sf(1), abs=0.04)
+    assert (fault.code, fault.names) == ("prior_share", ("phi",))
+    assert float(re.search(r"phi is below ([\d.]+)\.", fault.message)[1]) == pytest.approx(
+        1, abs=0.01
+    )
+
+
+def test_an_impossible_beta(found):
+    message = found("model_file", "nk", (RHO, "rho_demand, beta_pdf, 0.9, 0.4")).message
+    assert "rho_demand" in message and "below 0.3" in message and "at most 0.09045" in message
+
+
+def test_an_impossible_gamma(found):
+    message = found("model_file", "nk", ("gamma_pdf, 0.1,", "gamma_pdf, -0.1,")).message
+    assert "gamma prior of kappa" in message
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "edge", "largest"),
+    [
+        (RHO, "rho_demand, beta_pdf, 0.9, {}", "1", 0.09045),
+        (RHO, "rho_demand, beta_pdf, 0.5, {}", "0 and 1", 0.2887),
+        ("gamma_pdf, 0.1, 0.03", "gamma_pdf, 0.1, {}", "0", 0.1),
+    ],
+)
+def test_a_prior_that_is_infinite_at_an_edge(found, edited, old, new, edge, largest):
+    message = found("infinite_prior", "nk", (old, new.format(1.01 * largest))).message
+    assert f"infinite at {edge}," in message and f"avoids this is {largest}," in message
+    assert not dsge.check(edited("nk", (old, new.format(0.999 * largest)))).warnings
+
+
+@given(st.floats(0.01, 0.99), st.floats(-3, 3), st.floats(0.1, 10))
+def test_at_the_largest_sd_a_shape_of_the_beta_is_one(share, origin, width):
+    shapes = (1, (1 - share) / share) if share < 0.5 else (share / (1 - share), 1)
+    law = stats.beta(*shapes, origin, width)
+    assert largest_finite_sd("beta", law.mean(), origin, origin + width) == pytest.approx(law.std())
+
+
+def test_a_start_outside_the_bounds(found):
+    given = found("model_file", "nk", (RHO, "rho_demand, 0.99, 0.1, 0.95, beta_pdf, 0.7, 0.1"))
+    assert "initial value 0.99 of rho_demand is outside [0.1, 0.95]" in given.message
+    implied = found(
+        "start_outside_bounds", "nk", (RHO, "rho_demand, , 0.1, 0.6, beta_pdf, 0.7, 0.1")
+    )
+    assert implied.names == ("rho_demand",)
+
+
+def test_an_estimated_parameter_that_no_equation_uses(found):
+    assert found("idle_parameter", "nk", ("kappa*gap", "0.1*gap")).names == ("kappa",)
+
+
+def test_an_estimated_parameter_that_no_observable_feels(found, edited):
+    assert found("idle_parameter", "nk", (" obs_rate;\nestim", ";\nestim")).names == ("mean_rate",)
+    model = dsge.load_model(edited("nk"))
+    data = dsge.simulate_data(model, 40, random_seed=0).assign(obs_rate=np.nan)
+    assert [x.names for x in dsge.check(model, data).warnings if x.names] == [("mean_rate",)]
