@@ -18,7 +18,7 @@ _SAME_HEIGHT = 0.01
 # How far below the best a peak's height, and then its log mass, may lie for it to count.
 _LOWEST, _LIGHTEST = 15.0, 6.0
 _MOST_PEAKS = 12
-_HEAT, _STRIDES, _STRIDES_PER_CLIMB = 2.0, 120, 15
+_HEAT, _STRIDES_PER_START, _STRIDES_PER_CLIMB = 2.0, 10, 15
 
 
 def find_peaks(
@@ -47,9 +47,12 @@ def find_peaks(
                 advance(1)
             peaks, explored = _with_new(density, [], ends), set()
             for _ in points:
-                if peak := next((p for p in _heavy(peaks) if p not in explored), None):
+                # Along a flat ridge every climb ends on a peak of its own.
+                fresh = (p for p in _heavy(peaks) if not (p in explored or (explored and p.flat)))
+                if peak := next(fresh, None):
                     explored.add(peak)
-                    ends = [climb(density, z, peak.root) for z in _wander(density, peak, rng)]
+                    walk = _wander(density, peak, _STRIDES_PER_START * starts, rng)
+                    ends = [climb(density, z, peak.root) for z in walk]
                     peaks = _with_new(density, peaks, ends)
                 advance(1)
     return _heavy(peaks)
@@ -77,11 +80,13 @@ def _heavy(peaks: list[Peak]) -> list[Peak]:
     return [highest, *others[: _MOST_PEAKS - 1]]
 
 
-def _wander(density: Density, peak: Peak, rng: np.random.Generator) -> Iterator[Floats]:
+def _wander(
+    density: Density, peak: Peak, strides: int, rng: np.random.Generator
+) -> Iterator[Floats]:
     """Points along a Hamiltonian walk on the flattened density."""
     z, root, step = peak.z, peak.root, 0.5
     height, gradient = density.value_and_gradient(z)
-    for stride in range(1, _STRIDES + 1):
+    for stride in range(1, strides + 1):
         momentum = rng.standard_normal(len(z))
         energy = momentum @ momentum / 2 - height / _HEAT
         end, slope = z, gradient

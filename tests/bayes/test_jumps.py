@@ -48,7 +48,9 @@ def test_jumps_keep_the_density_however_wrong_the_peaks():
 
 
 def test_a_narrow_peak_beside_the_first_is_found_by_wandering():
+    """Under a flat prior, every start is within 1 of zero and climbs the broad one."""
     with pm.Model():
-        pm.NormalMixture("x", [0.7, 0.3], [0.0, 2.0], [1.0, 0.2], initval=0.0)
-        mode = dsge.find_mode(starts=1, progressbar=False)
+        mixture = pm.NormalMixture.dist([0.7, 0.3], [0.0, 2.0], [1.0, 0.2])
+        pm.Potential("peaks", pm.logp(mixture, pm.Flat("x")))
+        mode = dsge.find_mode(progressbar=False)
     assert mode.params["x"] == pytest.approx(2, abs=0.02)
