@@ -4,18 +4,17 @@ import gzip
 import math
 import re
 import warnings
-import zlib
 from io import BytesIO
 from typing import Any
 
 import numpy as np
 
+from pymc_dsge.matlab.elements import fits
 from pymc_dsge.matlab.limits import MAX_ELEMENTS, MAX_FILE_BYTES, MAX_NESTING
 from pymc_dsge.matlab.tokens import read_numbers
 from pymc_dsge.matlab.values import Line, UnevaluableError, Unknown, Value
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_COMPRESSED = 15
 _MAX_UNPACKED = 2 * MAX_FILE_BYTES
 _TOO_LARGE = f"it unpacks to more than {_MAX_UNPACKED // 1_000_000} MB, which is the limit"
 _OCTAVE_VARIABLE = re.compile(r"^# name: (\w+)\n# type: (.*)\n((?:#.*\n)*)((?:[^#].*\n?)*)", re.M)
@@ -44,25 +43,15 @@ def read_variables(content: bytes, file: str) -> dict[str, Value]:
 def _classic(content: bytes, other: Unknown) -> dict[str, Value]:
     from scipy.io import loadmat, whosmat
 
-    _check_unpacked_size(content)
-    if sum(math.prod(shape) for _, shape, _ in whosmat(BytesIO(content))) > 2 * MAX_ELEMENTS:
+    if 0 in content[:4]:  # version 4, which is never compressed
+        sizes = (math.prod(shape) for _, shape, _ in whosmat(BytesIO(content)))
+        small = sum(sizes) <= 2 * MAX_ELEMENTS
+    else:
+        small = fits(content, _MAX_UNPACKED, 2 * MAX_ELEMENTS)
+    if not small:
         raise UnevaluableError(_TOO_LARGE)
     found = loadmat(BytesIO(content))
     return {name: _plain(value, other) for name, value in found.items() if name[:2] != "__"}
-
-
-def _check_unpacked_size(content: bytes) -> None:
-    order: Any = {b"IM": "little", b"MI": "big"}.get(content[126:128])
-    position, room = 128, _MAX_UNPACKED
-    while order and position + 8 <= len(content):
-        kind, length = (int.from_bytes(content[i : i + 4], order) for i in (position, position + 4))
-        position += 8 + length
-        if kind == _COMPRESSED:
-            room -= len(
-                zlib.decompressobj().decompress(content[position - length : position], room)
-            )
-        if room <= 0:
-            raise UnevaluableError(_TOO_LARGE)
 
 
 def _plain(value: Any, other: Unknown) -> Value:

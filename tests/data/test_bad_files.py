@@ -73,6 +73,17 @@ def test_limits_on_variables(tmp_path):
             read_data(tmp_path / name)
 
 
+@pytest.mark.parametrize(("at", "byte"), [(145, 0x08), (176, 0x7F)])
+def test_damage_that_would_crash_scipy(tmp_path, at, byte):
+    """A real vector marked as complex, and numbers of no known type."""
+    write_sample(path := tmp_path / "d.mat")
+    content = bytearray(path.read_bytes())
+    content[at] = byte
+    path.write_bytes(content)
+    with pytest.raises(DataError, match="is damaged"):
+        read_data(path)
+
+
 def write_sample(path):
     series = {"y": [0.5, np.nan, 2], "r": [1.0, 2, 3]}
     if path.suffix == ".xlsx":
@@ -80,7 +91,7 @@ def write_sample(path):
     elif path.suffix == ".xls":
         write_xls(path, ROWS)
     elif path.suffix == ".mat":
-        savemat(path, series)
+        savemat(path, series | {"s": {"a": "text", "c": np.array([1j, "b"], dtype=object)}})
         path.write_bytes(b"MATLAB 5.0".ljust(116) + path.read_bytes()[116:])  # without the time
     elif path.suffix == ".dta":
         pd.DataFrame(series).to_stata(path, time_stamp=datetime(2000, 1, 1))
