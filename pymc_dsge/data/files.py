@@ -6,7 +6,7 @@ from pathlib import Path
 from pymc_dsge.data.code_pages import decode_table
 from pymc_dsge.data.columns import Columns, table_columns
 from pymc_dsge.data.delimited import split_text
-from pymc_dsge.data.limits import MAX_BYTES, too_large
+from pymc_dsge.data.limits import MAX_BYTES, MAX_SCRIPT_BYTES, too_large
 from pymc_dsge.data.stata import stata_columns
 from pymc_dsge.data.table import Range
 from pymc_dsge.data.variables import matlab_columns
@@ -49,6 +49,8 @@ def read_columns(
         return table_columns(split_text(file, text, area), wanted)
     if cells is not None:
         raise ArgumentError(f"{file} has variables, not cells. Leave out cells=.")
+    if suffix == ".m" and len(content) > MAX_SCRIPT_BYTES:
+        raise too_large(file, MAX_SCRIPT_BYTES // 1_000_000, "MB as a script")
     return stata_columns(file, content) if suffix == ".dta" else matlab_columns(path, wanted)
 
 

@@ -4,6 +4,7 @@ from pymc_dsge.errors import DataError
 
 MAX_BYTES = 50_000_000
 MAX_XLS_BYTES = 12_000_000  # its cells cannot be counted beforehand, and each takes 6 bytes or more
+MAX_SCRIPT_BYTES = 10_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 MAX_ROWS = 100_000
 MAX_COLUMNS = 10_000

@@ -73,6 +73,14 @@ def test_limits_on_variables(tmp_path):
             read_data(tmp_path / name)
 
 
+@pytest.mark.parametrize(("name", "limit"), [("d.m", 10), ("d.xls", 12)])
+def test_formats_with_a_lower_limit(tmp_path, name, limit):
+    start = b"\xd0\xcf\x11\xe0" if name == "d.xls" else b""
+    (tmp_path / name).write_bytes(start + b" " * (limit * 1_000_000 + 1))
+    with pytest.raises(DataError, match=f"more than {limit} MB"):
+        read_data(tmp_path / name)
+
+
 @pytest.mark.parametrize(("at", "byte"), [(145, 0x08), (176, 0x7F)])
 def test_damage_that_would_crash_scipy(tmp_path, at, byte):
     """A real vector marked as complex, and numbers of no known type."""
