@@ -47,9 +47,9 @@ def find_dates(columns: list[Column], style: str | None) -> Dating | None:
 
     A column that might have been a series or a note stays among the data even if it dates them.
     """
-    for column in columns:
-        if carried := _with_years_carried(column):
-            return Dating(parse_dates(carried, style), carried, (column,))
+    for written in columns:
+        if carried := _with_years_carried(written):
+            return Dating(parse_dates(carried, style), carried, (written,))
     if column := next(filter(_has_periods, columns), None):
         return Dating(parse_dates(column, style), column, (column,))
     for year, part, named_style in _pairs(columns):
@@ -138,7 +138,7 @@ def _whole(cell: str) -> str:
 
 
 def _join(year: Column, part: Column) -> Column:
-    years = accumulate(year.cells, lambda above, cell: cell or above)
+    years: Iterator[str] = accumulate(year.cells, lambda above, cell: cell or above)
     cells = [f"{_whole(y)} {_whole(p)}" for y, p in zip(years, part.cells, strict=True)]
     return Column("", cells, part.place)
 
