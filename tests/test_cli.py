@@ -158,7 +158,7 @@ def test_a_mistake_in_the_model(old, new, message, capsys):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("Y\n1\n2\n", "no column for the observable 'y'. Did you mean 'Y'"),
+        ("dy\n1\n2\n", "no column for the observable 'y'. Did you mean 'dy'"),
         ("y\n1\noops\n", r"data\.csv, line 3, column 'y': 'oops' is not a number"),
         ("y,r\na,1\nb,2\n", "Column 'y'.*'a' is text"),
         ("y\n1\ninf\n", r"data\.csv, line 3, column 'y': 'inf' is infinite"),

@@ -125,6 +125,9 @@ def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) 
             break
         if not roles.dates and any(map(_is_mistyped, roles.cells(row, Kind.TEXT))):
             break
+        adjoins = any(any(x.cells) for x in rows[position + 1 : position + 2])
+        if below and adjoins and not roles.dates and not has_values and _is_words(row, roles):
+            break
         short = len(row.cells) <= max(roles.values, default=0)
         in_margin = table.is_sheet and at < min(roles.values, default=0)
         stray = kind(label) is Kind.TEXT and (short or in_margin or roles.dates)
@@ -137,6 +140,12 @@ def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) 
                 "and was left out."
             )
     return count
+
+
+def _is_words(row: Row, roles: _Roles) -> bool:
+    """One word in place of each number, as in 'tbc', is refused later. A note has several."""
+    words = [cell for cell in roles.cells(row, Kind.TEXT) if cell.isalpha()]
+    return len(words) == len(roles.values) > 0
 
 
 def _is_mistyped(cell: str) -> bool:

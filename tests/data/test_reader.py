@@ -235,6 +235,7 @@ def test_notes_stay_text(read):
         ("y\n1\n2\n3x\n", "line 4, column 'y': '3x' is not a number"),
         ("y,r\n1.o5,2x\n2,3\n4,5\n", "line 2, column 'y': '1.o5' is not a number"),
         ("date,y,date,r\n1966Q1,1,1966Q2,2\n1966Q2,3,1966Q3,4\n", "line 2.*not the row's date"),
+        ("y,r\n1,2\ntbc,tbc\n", "line 3, column 'y': 'tbc' is not a number"),
         ("<html><table>", "web page"),
         ('y,r\n1,"2\n3,4\n', "line 2: this is not valid CSV"),
         ("y,r\n1,2\n3,tbc\n", "line 3, column 'r': 'tbc' is not a number"),
