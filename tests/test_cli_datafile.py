@@ -69,5 +69,5 @@ def test_defines_reach_the_model(monkeypatch):
 
 
 def test_the_indirect_test_reads_the_datafile(capsys):
-    assert main(["test", str(write_model(Path(), "prefilter")), "--bootstraps", "50"]) == 0
+    assert main(["test", str(write_model(Path(), "prefilter")), "--bootstraps", "200"]) == 0
     assert "full, 14 periods" in capsys.readouterr().out

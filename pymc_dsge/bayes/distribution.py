@@ -22,7 +22,7 @@ from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.likelihood import Likelihood, prepare
 from pymc_dsge.model.memory import check_fits
-from pymc_dsge.model.sample import read_sample
+from pymc_dsge.model.sample import Sample, read_sample
 
 
 class DSGERV(RandomVariable):
@@ -155,10 +155,11 @@ def _trial_points(
 
 
 def _dates(data: Any, periods: int) -> Any:
-    """A coordinate that NetCDF can store: each period's first day, or else row numbers from 1."""
+    """A coordinate that NetCDF can store: each period's first day, or else row numbers."""
     index = getattr(data, "index", None)
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     if isinstance(index, pd.DatetimeIndex):
         return index.tz_localize(None)
-    return np.arange(1, periods + 1)
+    file = data.file if isinstance(data, Sample) else None
+    return np.arange(periods) + (file.first if file else 1)

@@ -68,7 +68,7 @@ def test_the_files_rows_serve_every_call_that_takes_data(case):
     np.testing.assert_allclose(check["replicated"].mean("sample"), rows.mean(), atol=0.1)
     detrended = rows - np.outer(range(14), [0.02, 0])
     np.testing.assert_allclose(solution.sample_moments(samples=2)["data_std"], detrended.std())
-    tests = [dsge.indirect_inference_test(model, None, x, bootstraps=50) for x in (None, rows)]
+    tests = [dsge.indirect_inference_test(model, None, x, random_seed=0) for x in (None, rows)]
     assert tests[0].wald == tests[1].wald
 
 
