@@ -1,5 +1,6 @@
 """Files and raw levels in, a DataFrame by period out."""
 
+from pymc_dsge.data.datafile import read_observables
 from pymc_dsge.data.examples import EXAMPLES, example_data
 from pymc_dsge.data.observations import observation_matrix
 from pymc_dsge.data.preparation import (
@@ -29,6 +30,7 @@ __all__ = [
     "paper_data",
     "per_head",
     "read_data",
+    "read_observables",
     "seasonally_adjust",
     "select_sample",
     "splice",
