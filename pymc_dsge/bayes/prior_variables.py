@@ -1,6 +1,7 @@
 """The priors of `estimated_params` as PyMC variables."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,7 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.transforms import Interval
 
-from pymc_dsge.errors import ArgumentError
+from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.model import DSGEModel, Prior
 from pymc_dsge.model.arguments import positions
 from pymc_dsge.model.prior import TAIL
@@ -26,6 +27,15 @@ def priors(model: DSGEModel, exclude: str | Iterable[str] = ()) -> dict[str, Any
     """
     skipped = {model.estimated[i] for i in positions(exclude, model.estimated, "prior for")}
     variables = {k: _variable(k, prior) for k, prior in model.priors.items() if k not in skipped}
+    if flat := [name for name in variables if model.priors[name].flat]:
+        first = model.priors[flat[0]]
+        warnings.warn(
+            "The file gives no priors, so each parameter is uniform between its bounds, as "
+            f"{flat[0]} is on [{first.lower:g}, {first.upper:g}]. The mode is the maximum-likelihood "
+            "estimate. A marginal likelihood depends on those bounds, and cannot rank models.",
+            DSGEWarning,
+            stacklevel=2,
+        )
     if log_mass := sum(map(log_cut, variables.values())):
         pm.Data(f"{MASS_PREFIX}{len(pm.modelcontext(None).free_RVs)}", math.exp(log_mass))
     return variables
@@ -44,7 +54,7 @@ def log_cut(variable: Any) -> float:
 
 
 def _is_cut(prior: Prior) -> bool:
-    return prior.mass < 1 - 100 * TAIL
+    return prior.flat or prior.mass < 1 - 100 * TAIL
 
 
 def _variable(name: str, prior: Prior) -> Any:

@@ -41,7 +41,7 @@ class Control(Evaluator):
             elif item.keyword in _JUMPS:
                 jump = item.keyword
             else:
-                self._simple(item)
+                self.run_simple(item)
             if isinstance(jump, Unknown):
                 self.doubt(remaining, jump)
             if jump:
@@ -96,7 +96,7 @@ class Control(Evaluator):
             calls += [first] if first in names and first not in HARMLESS else []
         return calls
 
-    def _simple(self, statement: Simple) -> None:
+    def run_simple(self, statement: Simple) -> None:
         first = statement.right[0] if statement.right else None
         idle = first and first.kind == "name" and first.value in HARMLESS and not statement.left
         self.steps += 1

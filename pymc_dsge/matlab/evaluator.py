@@ -68,13 +68,15 @@ class Evaluator:
         if name == "deal":
             return arguments * wanted if len(arguments) == 1 else arguments
         if name not in FUNCTIONS:
-            missing = f"'{name}' is neither a variable nor a function that pymc_dsge knows"
-            raise UnevaluableError(self.variables.get(ANY_OTHER, missing))
+            raise UnevaluableError(self.variables.get(ANY_OTHER) or self.missing(name))
         self.spend(2 + sum(map(_weight, arguments)) * (20 if name in _COSTLY else 1))
         result = FUNCTIONS[name](*arguments)
         if isinstance(result, str | list | dict):
             return [result]
         return [matrix(result) != 0 if np.asarray(result).dtype == bool else matrix(result)]
+
+    def missing(self, name: str) -> str:
+        return f"'{name}' is neither a variable nor a function that pymc_dsge knows"
 
     def value(self, tree: Tree) -> Value:
         result = known(self.values(tree, 1)[0])

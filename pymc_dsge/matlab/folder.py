@@ -10,7 +10,7 @@ class Folder:
     """Files by their path from `root`. `seen` keeps those read; with no root it is all there is."""
 
     def __init__(self, root: Path | None, seen: dict[str, bytes] | None = None) -> None:
-        self.root, self.seen = root, seen or {}
+        self.root, self.seen = root, {} if seen is None else seen
 
     def read(self, name: str) -> bytes | None:
         if name not in self.seen and self.root is not None:

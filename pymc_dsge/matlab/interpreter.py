@@ -93,8 +93,11 @@ class Interpreter(Control):
     def forget_effects(self, function: str, statement: Simple, unknown: Unknown) -> None:
         if function == "cd":
             self._current = unknown
-        elif function not in ("addpath", "global", *FUNCTIONS):
+        elif self.could_set_anything(function):
             super().forget_effects(function, statement, unknown)
+
+    def could_set_anything(self, function: str) -> bool:
+        return function not in FUNCTIONS and function not in ("cd", "addpath", "global")
 
     def find(self, name: str) -> str | None:
         """The path of a file in the current folder or on the search path."""

@@ -91,7 +91,7 @@ def _no_steady_state(description: Description, translation: Translation, values:
         for i in np.argsort(-sizes, kind="stable")[:3]
         if sizes[i] > TOLERANCE
     )
-    if description.steady_state_model is None:
+    if len(translation.part(Part.GUESS)):
         return (
             f"no steady state was found. The largest residuals are {worst}. Give starting values "
             "nearer to it in initval, where an omitted variable starts at 0."

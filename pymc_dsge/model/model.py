@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymc_dsge.errors import DSGEError
-from pymc_dsge.kernels.calls import solve_many
-from pymc_dsge.kernels.program import Floats, Part
+from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
@@ -27,6 +26,7 @@ from pymc_dsge.model.parameters import ParameterSpace
 from pymc_dsge.model.prior import Prior, read_prior
 from pymc_dsge.model.sample import check_observables
 from pymc_dsge.model.state_space import solve_all
+from pymc_dsge.model.steady_search import anchored
 from pymc_dsge.model.translation import Translation, translate
 from pymc_dsge.modfile import Description
 
@@ -207,18 +207,10 @@ class DSGEModel:
 
     @cached_property
     def _translation(self) -> Translation:
-        """As in Dynare, the search for a steady state starts from the one at the calibration."""
-        first, description = self._from_initval, self._description
-        if description.linear or not len(first.part(Part.GUESS)):
-            return first
-        theta = self._space.vector({}, also_given=self._space.names)
-        found = solve_many(first.program, theta[None], UNIT_ROOTS_ALLOWED, first.steady_rows)
-        if found.status[0] == Status.NO_STEADY_STATE:
-            return first
-        guess = dict(zip(self.variables, found.outputs[0].tolist(), strict=True))
-        return translate(
-            replace(description, initval=description.initval | guess), self._space.values
-        )
+        space = self._space
+        theta = space.vector({}, also_given=space.names)
+        values = dict(zip(space.names, theta.tolist(), strict=True))
+        return anchored(self._description, self._from_initval, values)
 
     def _why_unsolved(self, theta: Floats, point: str, cure: str = REWRITE) -> DSGEError:
         return why_unsolved(self._description, self._translation, theta, point, cure)

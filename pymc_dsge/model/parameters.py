@@ -44,6 +44,12 @@ class ParameterSpace:
                     f"{name} cannot be set: steady_state_model computes it from other parameters. "
                     "Set those instead."
                 )
+        for name in given.keys() & self._description.locked.keys():
+            if not (isinstance(given[name], float | int) and given[name] == self.values[name]):
+                raise ArgumentError(
+                    f"{name} cannot be set, because {self._description.locked[name]}. Give the "
+                    "steady state as formulas, or change the value in the file."
+                )
         return given
 
     def check_settable(self, names: Iterable[str]) -> None:
@@ -75,7 +81,8 @@ class ParameterSpace:
         d = self._description
         uses = [(line.value, line.place) for line in (*d.locals, *(d.steady_state_model or ()))]
         uses += [(equation.residual, equation.place) for equation in d.equations]
-        uses += [(trend.value, trend.place) for trend in d.trends]
+        uses += [(equation.static or (), equation.place) for equation in d.equations]
+        uses += [(line.value, line.place) for line in (*d.trends, *d.expectations)]
         place = next(
             place
             for terms, place in uses

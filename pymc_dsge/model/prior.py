@@ -13,11 +13,19 @@ from pymc_dsge.modfile import Estimated, PriorShape
 
 # The probability that Dynare cuts from each tail (its option prior_trunc).
 TAIL = 1e-10
+_LEAST_TAIL = 1e-15  # samplers need finite ends
+# A maximum-likelihood line without a bound gets one this far from its start, in units of the
+# start's size or 1.
+_OPEN_REACH = 100.0
 
 
 @dataclass(frozen=True)
 class Prior:
-    """A law on (origin, end), cut to [lower, upper]. `mean` and `sd` are those of the whole law."""
+    """A law on (origin, end), cut to [lower, upper]. `mean` and `sd` are those of the whole law.
+
+    A `flat` one stands for a maximum-likelihood line. It is uniform, but its log density counts
+    as 0, so that the log posterior is the log likelihood.
+    """
 
     shape: PriorShape
     mean: float
@@ -25,6 +33,8 @@ class Prior:
     origin: float
     end: float
     bounds: tuple[float, float]
+    tail: float = TAIL
+    flat: bool = False
 
     @cached_property
     def arguments(self) -> tuple[float, ...]:
@@ -71,14 +81,19 @@ class Prior:
 
     @cached_property
     def lower(self) -> float:
-        return max(self.bounds[0], float(self._law.ppf(TAIL)))
+        return max(self.bounds[0], float(self._law.ppf(self.tail)))
 
     @cached_property
     def upper(self) -> float:
-        return min(self.bounds[1], float(self._law.isf(TAIL)))
+        return min(self.bounds[1], float(self._law.isf(self.tail)))
 
     @cached_property
     def mass(self) -> float:
+        """The integral of the exponential of `log_density`."""
+        return self.upper - self.lower if self.flat else self._share
+
+    @cached_property
+    def _share(self) -> float:
         """The probability that the whole law gives to [lower, upper]."""
         return float(self._law.cdf(self.upper) - self._law.cdf(self.lower))
 
@@ -98,23 +113,24 @@ class Prior:
         kernel = (
             (left and left * math.log(u)) + (right and right * math.log1p(-u)) - rate * u**power
         )
-        constant = float(self._law.logpdf(self.mean)) - kernel
+        constant = 0.0 if self.flat else float(self._law.logpdf(self.mean)) - kernel
         return self.lower, self.upper, location, scale, constant, left, right, rate, power
 
     def log_density(self, x: ArrayLike) -> Floats:
         """As Dynare has it: that of the whole law inside the support, not renormalised."""
         x = np.asarray(x, dtype=float)
-        return np.where((self.lower <= x) & (x <= self.upper), self._law.logpdf(x), -np.inf)
+        inside = 0.0 if self.flat else self._law.logpdf(x)
+        return np.where((self.lower <= x) & (x <= self.upper), inside, -np.inf)
 
     def density(self, x: ArrayLike) -> Floats:
         """The density of the cut law, which integrates to one."""
         return np.exp(self.log_density(x)) / self.mass
 
     def cdf(self, x: ArrayLike) -> Floats:
-        return np.clip((self._law.cdf(x) - self._law.cdf(self.lower)) / self.mass, 0, 1)
+        return np.clip((self._law.cdf(x) - self._law.cdf(self.lower)) / self._share, 0, 1)
 
     def quantile(self, q: ArrayLike) -> Floats:
-        x = self._law.ppf(self._law.cdf(self.lower) + self.mass * np.asarray(q, dtype=float))
+        x = self._law.ppf(self._law.cdf(self.lower) + self._share * np.asarray(q, dtype=float))
         return np.clip(x, self.lower, self.upper)
 
     def draw(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
@@ -150,7 +166,11 @@ def read_prior(row: Estimated) -> Prior:
     limit = 1.0 if row.kind == "corr" else math.inf
     lower = max(-limit, -math.inf if row.lower is None else row.lower)
     upper = min(limit, math.inf if row.upper is None else row.upper)
-    prior = Prior(row.shape, *_moments_and_range(row), bounds=(lower, upper))
+    if row.shape is None:
+        prior = _flat(row, lower, upper)
+    else:
+        tail = TAIL if row.tail is None else max(row.tail, _LEAST_TAIL)
+        prior = Prior(row.shape, *_moments_and_range(row, row.shape), (lower, upper), tail)
     low, high = max(lower, prior.origin), min(upper, prior.end)
     if not low < high:
         raise row.place.error(
@@ -165,10 +185,25 @@ def read_prior(row: Estimated) -> Prior:
     return prior
 
 
-def _moments_and_range(row: Estimated) -> tuple[float, float, float, float]:
+def _flat(row: Estimated, lower: float, upper: float) -> Prior:
+    start = row.initial or 0.0
+    if not (lower < upper and math.isfinite(start)):
+        raise row.place.error(
+            f"{row.name} needs a finite initial value, and a lower bound below its upper one."
+        )
+    reach = _OPEN_REACH * max(abs(start), 1.0)
+    if math.isinf(lower):
+        lower = 0.0 if row.kind == "stderr" and min(start, upper) > 0 else min(start, upper) - reach
+    if math.isinf(upper):
+        upper = max(start, lower) + reach
+    sd = (upper - lower) / math.sqrt(12)
+    return Prior("uniform", (lower + upper) / 2, sd, lower, upper, (lower, upper), 0.0, flat=True)
+
+
+def _moments_and_range(row: Estimated, shape: str) -> tuple[float, float, float, float]:
     mean, sd, p3, p4 = row.mean, row.sd, row.p3, row.p4
-    subject = f"the {row.shape} prior of {row.name}"
-    if row.shape == "uniform" and (p3 is not None or p4 is not None):
+    subject = f"the {shape} prior of {row.name}"
+    if shape == "uniform" and (p3 is not None or p4 is not None):
         if p3 is None or p4 is None or (mean, sd) != (None, None) or not 0 < p4 - p3 < math.inf:
             raise row.place.error(
                 f"{subject} needs either a mean and a standard deviation, or two finite ends in "
@@ -177,23 +212,23 @@ def _moments_and_range(row: Estimated) -> tuple[float, float, float, float]:
         return (p3 + p4) / 2, (p4 - p3) / math.sqrt(12), p3, p4
     if mean is None or sd is None or not (math.isfinite(mean) and sd > 0):
         raise row.place.error(f"{subject} needs a finite mean and a positive standard deviation.")
-    if math.isinf(sd) and not row.shape.startswith("inv_gamma"):
+    if math.isinf(sd) and not shape.startswith("inv_gamma"):
         raise row.place.error(f"{subject} needs a finite standard deviation.")
-    if row.shape in ("normal", "uniform"):
-        reach = math.sqrt(3) * sd if row.shape == "uniform" else math.inf
+    if shape in ("normal", "uniform"):
+        reach = math.sqrt(3) * sd if shape == "uniform" else math.inf
         return mean, sd, mean - reach, mean + reach
     origin = p3 or 0.0
-    end = math.inf if row.shape != "beta" else 1.0 if p4 is None else p4
-    if not -math.inf < origin < mean < end or (row.shape == "beta" and math.isinf(end)):
+    end = math.inf if shape != "beta" else 1.0 if p4 is None else p4
+    if not -math.inf < origin < mean < end or (shape == "beta" and math.isinf(end)):
         raise row.place.error(
             f"{subject} lies between {origin:g} and {end:g}, so its mean cannot be {mean:g}. "
             "Change the mean or the shape."
         )
-    if row.shape == "beta" and sd >= (largest := math.sqrt((mean - origin) * (end - mean))):
+    if shape == "beta" and sd >= (largest := math.sqrt((mean - origin) * (end - mean))):
         raise row.place.error(
             f"{subject} cannot have a standard deviation of {sd:g}. With a mean of {mean:g} it "
             f"must be below {largest:.4g}."
         )
-    if row.shape in ("inv_gamma1", "weibull") and sd < 1e-5 * (mean - origin):
+    if shape in ("inv_gamma1", "weibull") and sd < 1e-5 * (mean - origin):
         raise row.place.error(f"{subject} is too narrow to fit. Calibrate the parameter instead.")
     return mean, sd, origin, end

@@ -3,15 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pymc_dsge.errors import ModFileError
 from pymc_dsge.kernels.program import Part, Program, assemble
 from pymc_dsge.model.first_order import FirstOrder, Slopes, to_first_order
 from pymc_dsge.model.graph import Graph, Node
 from pymc_dsge.model.inputs import covariance
 from pymc_dsge.modfile import Description, Name
-
-# With auxiliary variables. The solver's matrices are dense, so its time grows as the cube.
-MAX_VARIABLES = 2000
 
 Entries = list[tuple[int, int, Node]]
 
@@ -39,8 +35,13 @@ class Translation:
         return self.program[self.program[name, 0] : self.program[name, 1]]
 
 
-def translate(description: Description, inputs: Mapping[str, float]) -> Translation:
-    """`inputs` are the entries of the parameter vector, in order, at their calibrated values."""
+def translate(
+    description: Description, inputs: Mapping[str, float], start: Sequence[float] | None = None
+) -> Translation:
+    """`inputs` are the entries of the parameter vector, in order, at their calibrated values.
+
+    `start` replaces the file's guess in the search for a steady state.
+    """
     graph = Graph()
     given = {name: graph.symbol(name) for name in inputs}
     guess = {
@@ -52,15 +53,17 @@ def translate(description: Description, inputs: Mapping[str, float]) -> Translat
         scope[line.name] = graph.read(line.value, lambda term: scope[term.name])
     equations = _Equations(graph, description, scope)
     steady = [scope[name] for name in description.variables]
-    residuals, unknowns = equations.at(steady, equations.residuals), []
-    if description.steady_state_model is None and set(residuals) != {graph.zero}:
+    residuals, unknowns = equations.at(steady, equations.static), []
+    guesses = steady if start is None else [*map(graph.number, start)]
+    searches = description.steady_state_model is None or description.search_steady_state
+    if searches and set(residuals) != {graph.zero}:
         steady = unknowns = [graph.symbol(name, "unknown") for name in description.variables]
-        residuals = equations.at(unknowns, equations.residuals)
+        residuals = equations.at(unknowns, equations.static)
 
     system = equations.first_order()
     slopes = equations.at(steady, [node for _, _, node in system.jacobian])
     parts = {
-        Part.GUESS: _column([guess[name] for name in description.variables] if unknowns else []),
+        Part.GUESS: _column(guesses if unknowns else []),
         Part.RESIDUALS: _column(residuals if unknowns or description.check_steady_state else []),
         Part.STATIC_JACOBIAN: _jacobian(graph, residuals, unknowns),
         Part.JACOBIAN: [(i, j, s) for (i, j, _), s in zip(system.jacobian, slopes, strict=True)],
@@ -92,6 +95,7 @@ class _Equations:
     def __init__(self, graph: Graph, description: Description, scope: Mapping[str, Node]) -> None:
         self._graph, self._description, self._scope = graph, description, scope
         self._moving = {*description.variables, *description.shocks}
+        self._moving.update(line.name for line in description.expectations)
         self._dated: dict[Node, tuple[str, int]] = {}
         self._steady: dict[Node, str] = {}
         self._locals: dict[tuple[str, bool], Node] = {}
@@ -101,6 +105,13 @@ class _Equations:
                 line.value, lambda term: self._look_up(Name(term.name, steady=True))
             )
         self.residuals = [graph.read(eq.residual, self._look_up) for eq in description.equations]
+        self.static = [
+            residual if equation.static is None else graph.read(equation.static, self._look_up)
+            for equation, residual in zip(description.equations, self.residuals, strict=True)
+        ]
+        self._expected = {
+            e.name: graph.read(e.value, self._look_up) for e in description.expectations
+        }
 
     def _look_up(self, term: Name) -> Node:
         if term.name not in self._moving:
@@ -117,8 +128,15 @@ class _Equations:
         """The nodes with every variable, at every date, at these steady-state values."""
         value = {**self._scope, **dict(zip(self._description.variables, steady, strict=True))}
         names = self._steady | {node: name for node, (name, _) in self._dated.items()}
-        new = self._graph.substitute(nodes, {node: value[name] for node, name in names.items()})
-        return [new[node] for node in nodes]
+
+        def substituted(nodes: Sequence[Node]) -> list[Node]:
+            by = {node: value[name] for node, name in names.items() if name in value}
+            new = self._graph.substitute(nodes, by)
+            return [new[node] for node in nodes]
+
+        for name, definition in self._expected.items():
+            (value[name],) = substituted([definition])
+        return substituted(nodes)
 
     def first_order(self) -> FirstOrder:
         graph, description = self._graph, self._description
@@ -131,14 +149,12 @@ class _Equations:
                     "Correct the equation, or remove the option."
                 )
             rows.append({self._dated[symbol]: slope for symbol, slope in slopes.items()})
-        system = to_first_order(graph, rows, description.variables, description.shocks)
-        if len(system.variables) > MAX_VARIABLES:
-            raise ModFileError(
-                f"the model has {len(system.variables)} variables, counting one for each lead or "
-                f"lag beyond the first. The limit is {MAX_VARIABLES}: substitute some out.",
-                description.file,
-            )
-        return system
+        for name, definition in self._expected.items():
+            slopes = graph.gradient(definition, self._dated)
+            rows.append({self._dated[symbol]: slope for symbol, slope in slopes.items()})
+            rows[-1][name, 0] = graph.number(-1.0)
+        variables = (*description.variables, *self._expected)
+        return to_first_order(graph, rows, variables, description.shocks)
 
 
 def _column(nodes: Sequence[Node]) -> Entries:

@@ -2,8 +2,10 @@
 
 from pymc_dsge.modfile.description import (
     Assignment,
+    Attachments,
     Call,
     Comovement,
+    Derivation,
     Description,
     Equation,
     Estimated,
@@ -17,8 +19,10 @@ from pymc_dsge.modfile.reader import parse_mod, read_mod
 
 __all__ = [
     "Assignment",
+    "Attachments",
     "Call",
     "Comovement",
+    "Derivation",
     "Description",
     "Equation",
     "Estimated",

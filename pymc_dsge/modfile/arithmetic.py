@@ -11,13 +11,13 @@ def evaluate(expression: Expression, values: Mapping[str, float]) -> float:
     stack: list[float] = []
     for item in expression:
         if isinstance(item, Call):
-            stack[-item.arity :] = [_apply(item.function, stack[-item.arity :])]
+            stack[-item.arity :] = [apply(item.function, stack[-item.arity :])]
         else:
             stack.append(values[item.name] if isinstance(item, Name) else item)
     return stack[0]
 
 
-def _apply(function: str, arguments: list[float]) -> float:
+def apply(function: str, arguments: list[float]) -> float:
     try:
         return float(_FUNCTIONS[function](*arguments))
     except OverflowError:

@@ -1,9 +1,12 @@
 """The numbers that a file has set so far, as it runs from top to bottom."""
 
 import math
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from pymc_dsge.errors import ModFileError
+from pymc_dsge.matlab import Line, Unknown
 from pymc_dsge.modfile.arithmetic import evaluate
 from pymc_dsge.modfile.description import Comovement, Expression, Place
 from pymc_dsge.modfile.expressions import names_in
@@ -17,35 +20,57 @@ class Link(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """The line that set a parameter, and the parameters that went into its value."""
+    """The line that set a parameter, and a bit for each parameter that went into its value."""
 
     place: Place
-    inputs: frozenset[str]
+    inputs: int
 
 
 @dataclass
 class Calibration:
+    """
+    doubts : the parameters, variables and shocks that a line could have set, which cannot be
+        evaluated. `shock_doubts` and `option_doubts` are alike.
+    steady : the variables' last steady state, where that is known and replaces `initval`.
+    options : of all commands so far, since they persist.
+    """
+
     parameters: dict[str, float]
     origins: dict[str, Origin] = field(default_factory=dict)
     initval: dict[str, float] = field(default_factory=dict)
+    steady: dict[str, float | Unknown] = field(default_factory=dict)
+    waypoints: list[dict[str, float]] = field(default_factory=list)
     stderrs: dict[str, float] = field(default_factory=dict)
     links: dict[frozenset[str], Link] = field(default_factory=dict)
-    check_steady_state: bool = True
     options: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, Unknown] = field(default_factory=dict)
+    shock_doubts: dict[frozenset[str], Unknown] = field(default_factory=dict)
+    option_doubts: dict[str, Unknown] = field(default_factory=dict)
 
     def copy(self) -> "Calibration":
-        return replace(
-            self,
-            parameters=dict(self.parameters),
-            origins=dict(self.origins),
-            initval=dict(self.initval),
-            stderrs=dict(self.stderrs),
-            options=dict(self.options),
-            links=dict(self.links),
-        )
+        return Calibration(**{name: copy(value) for name, value in vars(self).items()})
 
     def __getitem__(self, name: str) -> float:
-        return self.parameters[name] if name in self.parameters else self.initval.get(name, 0.0)
+        if name in self.parameters:
+            return self.parameters[name]
+        steady = self.steady.get(name)
+        return steady if isinstance(steady, float) else self.initval.get(name, 0.0)
+
+    def set(self, name: str, value: float | Unknown) -> None:
+        """A parameter, or the `initval` of a variable or shock."""
+        self.steady.pop(name, None)
+        if isinstance(value, Unknown):
+            self.doubts[name] = value
+            self.initval.pop(name, None)
+            if name in self.parameters:
+                self.parameters[name] = math.nan
+        else:
+            self.doubts.pop(name, None)
+            (self.parameters if name in self.parameters else self.initval)[name] = value
+
+    def set_options(self, options: dict[str, str]) -> None:
+        self.options |= options
+        self.option_doubts = {k: v for k, v in self.option_doubts.items() if k not in options}
 
     def value(self, expression: Expression) -> float:
         return evaluate(expression, {name: self[name] for name in names_in([expression])})
@@ -67,3 +92,15 @@ class Calibration:
             f"{what} is {'not a number' if math.isnan(value) else 'infinite'}. Look for a "
             "division by zero, or a logarithm or root of a negative number."
         )
+
+
+def line_of(place: Place) -> Line:
+    return Line(place.file, place.line, place.text)
+
+
+def needed(unknown: Unknown, what: str) -> ModFileError:
+    """The error for a value that the model needs, and that a line leaves in doubt."""
+    return Place(*unknown.line).error(
+        f"This line cannot be evaluated, because {unknown.reason}. The model needs {what}, which "
+        "could depend on it. Correct the line, write its result as a number, or comment it out."
+    )

@@ -1,7 +1,7 @@
 """What a `.mod` file says, as frozen records: the reader's output and the model's input."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from pymc_dsge.errors import ModFileError
 
@@ -57,11 +57,46 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Equation:
-    """`residual` is the left side minus the right side; `name` is the name tag, if any."""
+    """`residual` is the left side minus the right side; `name` is the name tag, if any.
+
+    `static` takes the place of a `[dynamic]` equation in the steady state.
+    """
 
     residual: Expression
     name: str | None
     place: Place
+    static: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """The line that last set a parameter, and the other parameters that went into its value."""
+
+    place: Place
+    inputs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SuppliedSteadyState:
+    """What a Python function or a `_steadystate.m` file gave, as a `steady_state_model` block.
+
+    search : whether its variables are only the start of a numerical solution.
+    locked : the parameters that must keep these values, as it was computed from them only once.
+    """
+
+    origin: str
+    block: str
+    search: bool = False
+    locked: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Attachments:
+    """All that a model was read from, beside its own text. `files` go by their path from it."""
+
+    defines: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+    steady_state: SuppliedSteadyState | None = None
 
 
 @dataclass(frozen=True)
@@ -84,13 +119,14 @@ class Estimated:
 
     `name` is the parameter's own, `stderr_<name>` or `corr_<a>_<b>`; `subjects` holds the one or
     two declared names behind it. `initial` already reflects `estimated_params_init`, and is None
-    when the prior mean is the start.
+    when the prior mean is the start. `shape` is None on a maximum-likelihood line, which always
+    has an `initial`. `tail` is the option `prior_trunc`, if it is given.
     """
 
     name: str
     kind: Literal["parameter", "stderr", "corr"]
     subjects: tuple[str, ...]
-    shape: PriorShape
+    shape: PriorShape | None
     mean: float | None
     sd: float | None
     p3: float | None
@@ -99,6 +135,7 @@ class Estimated:
     upper: float | None
     initial: float | None
     place: Place
+    tail: float | None = None
 
 
 @dataclass(frozen=True)
@@ -126,7 +163,7 @@ class EstimationCommand:
 
 @dataclass(frozen=True)
 class Description:
-    """A model in the state that its file has reached at the first `stoch_simul`.
+    """A model in the state that its file has reached at the first `stoch_simul` or `estimation`.
 
     parameters : every declared parameter, NaN where the file assigns none.
     stderrs : by shock (all of them, 0 if unlisted), then by observable with a calibrated
@@ -136,6 +173,12 @@ class Description:
     trends : the slope of `observation_trends`, by observable, in terms of parameters.
     check_steady_state : False after `steady(nocheck)`.
     loglinear : whether every result is in logs of the variables.
+    expectations : the auxiliary variables that stand for `EXPECTATION`, with what they equal.
+    search_steady_state : whether `steady_state_model` gives only the start of a numerical solution.
+    locked : the parameters that cannot change, each with the reason.
+    waypoints : the parameters at earlier steady states, which lead from `initval` to this one.
+    derivations : by parameter that is assigned outside the model's blocks.
+    unused_shocks : those that appear in no equation.
     """
 
     file: str
@@ -157,3 +200,10 @@ class Description:
     estimated: tuple[Estimated, ...]
     loglinear: bool = False
     estimation: EstimationCommand | None = None
+    expectations: tuple[Assignment, ...] = ()
+    search_steady_state: bool = False
+    locked: dict[str, str] = field(default_factory=dict)
+    waypoints: tuple[dict[str, float], ...] = ()
+    derivations: dict[str, Derivation] = field(default_factory=dict)
+    unused_shocks: tuple[str, ...] = ()
+    attachments: Attachments = field(default_factory=Attachments)

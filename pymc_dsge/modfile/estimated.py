@@ -1,17 +1,19 @@
-"""The blocks `estimated_params` and `estimated_params_init`: priors and starting values."""
+"""The block `estimated_params` and its companions: priors, bounds and starting values."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pymc_dsge.errors import did_you_mean
-from pymc_dsge.modfile.calibration import Calibration
+from pymc_dsge.matlab.values import UnevaluableError
+from pymc_dsge.modfile.calibration import Calibration, needed
 from pymc_dsge.modfile.description import Estimated, Place, PriorShape
-from pymc_dsge.modfile.expressions import Scope, names_in
+from pymc_dsge.modfile.expressions import names_in
 from pymc_dsge.modfile.options import check_options
+from pymc_dsge.modfile.outside import read_outside
 from pymc_dsge.modfile.source import warn
-from pymc_dsge.modfile.symbols import Symbols
 from pymc_dsge.modfile.syntax import Row, Statement, Term
+from pymc_dsge.modfile.workspace import Workspace
 
 _SHAPES: dict[str, PriorShape] = {
     "normal_pdf": "normal",
@@ -27,105 +29,145 @@ _FORMS = (
     "Write 'name, shape, mean, sd;', 'name, initial, shape, mean, sd;' or "
     "'name, initial, lower, upper, shape, mean, sd;'. After sd may come p3, p4 and a jump scale."
 )
+_AMENDED = {"estimated_params_init": ("initial",), "estimated_params_bounds": ("lower", "upper")}
 
 # A correlation is the same whichever of its two names comes first.
 _Key = tuple[str, frozenset[str]]
 
 
 class Priors:
-    """Reads the blocks as the file runs. `names` is what the last block will estimate."""
+    """Reads the blocks as the file runs. `names` is what the last of `blocks` will estimate."""
 
-    def __init__(self, symbols: Symbols, statements: Sequence[Statement]) -> None:
-        self.symbols = symbols
-        blocks = [each for each in statements if each.keyword == "estimated_params"]
-        for block in blocks[:-1]:
+    def __init__(self, workspace: Workspace, blocks: Sequence[Statement]) -> None:
+        self.workspace, self.symbols = workspace, workspace.symbols
+        self.names = {_name(row) for block in blocks[-1:] for row in block.items}
+        self._block: Statement | None = None
+        self._lines: dict[_Key, Estimated] = {}
+        self._amendments: list[tuple[Row, dict[str, float]]] = []
+        self._use_calibration = False
+
+    def read(self, block: Statement) -> None:
+        options = check_options(self.symbols.source, block)
+        if self._block not in (None, block) and "overwrite" not in options:
             warn(
-                symbols.source.place(block.token),
+                self.symbols.source.place(self._block.token),
                 "This estimated_params block is not used: as in Dynare 5, a later one replaces "
                 "it. Join the two to estimate both.",
             )
-        self.names = {_name(row) for block in blocks[-1:] for row in block.items}
-        self._lines: dict[_Key, Estimated] = {}
-        self._starts: dict[_Key, tuple[float | None, str, Place]] = {}
-        self._use_calibration = False
-
-    def read(self, block: Statement, calibration: Calibration) -> None:
-        check_options(self.symbols.source, block)
-        self._lines = {}
+        self._block, self._lines = block, {}
         line_by_name: dict[str, Estimated] = {}
         for row in block.items:
-            line = self._estimated(row, calibration)
+            line = self._estimated(row)
             if earlier := self._lines.get(_key(row)) or line_by_name.get(line.name):
                 raise line.place.error(
                     f"'{line.name}' already has a prior, on line {earlier.place.line}. "
                     "Remove one of the two lines."
                 )
             self._lines[_key(row)] = line_by_name[line.name] = line
+        without = [line for line in self._lines.values() if line.shape is None]
+        if 0 < len(without) < len(self._lines):
+            raise without[0].place.error(
+                f"'{without[0].name}' has no prior, but other lines have. Give every line a "
+                f"prior, or none for maximum likelihood. {_FORMS}"
+            )
 
-    def read_starts(self, block: Statement, calibration: Calibration) -> None:
+    def amend(self, block: Statement) -> None:
+        """Read `estimated_params_init` or `estimated_params_bounds`."""
         self._use_calibration |= "use_calibration" in check_options(self.symbols.source, block)
+        fields = _AMENDED[block.keyword]
         for row in block.items:
             self._subjects(row, block.keyword)
-            place = self.symbols.source.place(row.names[0])
-            if len(row.fields) != 1 or row.fields[0] is None:
-                raise place.error("A line of estimated_params_init is 'name, initial value;'.")
-            start = self._number(row.fields[0], row, calibration)
-            self._starts[_key(row)] = (start, _name(row), place)
+            if len(row.fields) != len(fields) or None in row.fields:
+                form = ", ".join(fields).replace("initial", "initial value")
+                raise self._place(row).error(f"A line of {block.keyword} is 'name, {form};'.")
+            numbers = zip(fields, self._numbers(row.fields, len(fields), row), strict=True)
+            self._amendments.append((row, {k: v for k, v in numbers if v is not None}))
 
-    def finish(self, calibration: Calibration) -> tuple[Estimated, ...]:
+    def finish(self, calibration: Calibration, mode: Mapping[str, float]) -> tuple[Estimated, ...]:
+        """`mode` holds the starting values of a `mode_file`."""
         lines = dict(self._lines)
-        for key, (start, name, place) in self._starts.items():
-            if key not in lines:
-                warn(place, f"'{name}' is not estimated, so this initial value is not used.")
-            elif start is not None:
-                lines[key] = replace(lines[key], initial=start)
-        for key, line in lines.items():
-            if self._use_calibration and line.initial is None:
-                lines[key] = replace(line, initial=_calibrated(line, calibration))
-        return tuple(lines.values())
+        for row, fields in self._amendments:
+            if _key(row) in lines:
+                lines[_key(row)] = replace(lines[_key(row)], **fields)  # type: ignore[arg-type]
+            else:
+                warn(
+                    self._place(row), f"'{_name(row)}' is not estimated, so this line is not used."
+                )
+        return tuple(self._started(line, calibration, mode) for line in lines.values())
+
+    def _started(
+        self, line: Estimated, calibration: Calibration, mode: Mapping[str, float]
+    ) -> Estimated:
+        initial = mode.get(line.name, line.initial)
+        if initial is None and (self._use_calibration or line.shape is None):
+            initial = _calibrated(line, calibration)
+        if initial is None and line.shape is None:
+            raise line.place.error(
+                f"'{line.name}' has neither a prior nor a value to start from. Write "
+                "'name, initial value;' or 'name, initial value, lower, upper;'."
+            )
+        return replace(line, initial=initial)
+
+    def _place(self, row: Row) -> Place:
+        return self.symbols.source.place(row.names[0])
 
     def _subjects(self, row: Row, where: str) -> tuple[str, ...]:
         if row.kind != "parameter":
             return self.symbols.disturbances(row.names, f"'{row.kind}' in {where}")
         token = row.names[0]
+        if token.lower() == "dsge_prior_weight":
+            problem = "'dsge_prior_weight' belongs to Dynare's DSGE-VAR, which is not supported."
+            raise self._place(row).error(f"{problem} Remove it, and use pymc_dsge's own DSGE-VAR.")
         if self.symbols.kinds.get(token) == "shock":
             problem = f"'{token}' is a shock. For its standard deviation, write 'stderr {token}'."
             raise self.symbols.source.error(token, problem)
         return (self.symbols.require(token, ("parameter",), f"{where}, without 'stderr',"),)
 
-    def _estimated(self, row: Row, calibration: Calibration) -> Estimated:
-        subjects = self._subjects(row, "estimated_params")
-        place = self.symbols.source.place(row.names[0])
-        position, shape = _find_shape(row, place, self.symbols.kinds)
+    def _estimated(self, row: Row) -> Estimated:
+        subjects, place = self._subjects(row, "estimated_params"), self._place(row)
+        position, shape = self._find_shape(row)
         before, after = row.fields[:position], row.fields[position + 1 :]
-        if len(before) not in (0, 1, 3) or not 2 <= len(after) <= 5:
+        if len(before) not in (0, 1, 3) or (shape and not 2 <= len(after) <= 5):
             raise place.error(
                 f"The line for '{_name(row)}' has too few or too many fields. {_FORMS}"
             )
-        initial, lower, upper = self._numbers(before, 3, row, calibration)
-        mean, sd, p3, p4, _jump_scale = self._numbers(after, 5, row, calibration)
+        initial, lower, upper = self._numbers(before, 3, row)
+        mean, sd, p3, p4, _jump_scale = self._numbers(after, 5, row)
         return Estimated(
             _name(row), row.kind, subjects, shape, mean, sd, p3, p4, lower, upper, initial, place
         )
 
-    def _numbers(
-        self, fields: Sequence[Term | None], count: int, row: Row, calibration: Calibration
-    ) -> list[float | None]:
-        given = [self._number(field, row, calibration) for field in fields]
-        return given + [None] * (count - len(given))
+    def _find_shape(self, row: Row) -> tuple[int, PriorShape | None]:
+        for position, field in enumerate(row.fields):
+            word = field.token if field is not None and not field.arguments else ""
+            if word.lower() in _SHAPES:
+                return position, _SHAPES[word.lower()]
+            is_value = word in self.symbols.kinds or word in self.workspace.variables
+            if not is_value and (word.lower().endswith("pdf") or f"{word}_pdf" in _SHAPES):
+                raise self._place(row).error(
+                    f"'{word}' is not a prior shape.{did_you_mean(word, _SHAPES)} "
+                    f"The shapes are {', '.join(_SHAPES)}."
+                )
+        return len(row.fields), None
 
-    def _number(self, field: Term | None, row: Row, calibration: Calibration) -> float | None:
+    def _numbers(self, fields: Sequence[Term | None], count: int, row: Row) -> list[float | None]:
+        return [self._number(field, row) for field in fields] + [None] * (count - len(fields))
+
+    def _number(self, field: Term | None, row: Row) -> float | None:
         # To Dynare, NaN is another way to leave a field empty.
         if field is None or field.token.lower() == "nan":
             return None
-        place = self.symbols.source.place(row.names[0])
-        expression = Scope(self.symbols, "a prior or an initial value").postfix(field)
+        place, what = self._place(row), f"field for '{_name(row)}'"
+        try:
+            expression = read_outside(self.workspace, field, row.names[0], "a prior")
+        except UnevaluableError as error:
+            raise needed(error.at(self.workspace.line), f"a {what}") from None
         for name in sorted(names_in([expression]) & self.names - {_name(row)}):
             raise place.error(
                 f"'{name}' is estimated, so the line for '{_name(row)}' cannot depend on it. "
                 "Write a number here; a hierarchical prior can be written in PyMC."
             )
-        return calibration.number(expression, f"A field for '{_name(row)}'", place, finite=False)
+        return self.workspace.now.number(expression, f"A {what}", place, finite=False)
 
 
 def _name(row: Row) -> str:
@@ -136,26 +178,6 @@ def _key(row: Row) -> _Key:
     return row.kind, frozenset(map(str, row.names))
 
 
-def _find_shape(row: Row, place: Place, declared: Collection[str]) -> tuple[int, PriorShape]:
-    words = {
-        position: field.token
-        for position, field in enumerate(row.fields)
-        if field is not None and field.token.type == "NAME" and not field.arguments
-    }
-    for position, word in words.items():
-        if word.lower() in _SHAPES:
-            return position, _SHAPES[word.lower()]
-    for word in words.values():
-        if word not in declared and word.lower() not in ("inf", "nan", "pi"):
-            raise place.error(
-                f"'{word}' is not a prior shape.{did_you_mean(word, _SHAPES)} "
-                f"The shapes are {', '.join(_SHAPES)}."
-            )
-    raise place.error(
-        f"'{_name(row)}' has no prior, and maximum likelihood is not supported. {_FORMS}"
-    )
-
-
 def _calibrated(line: Estimated, calibration: Calibration) -> float | None:
     """The start under `use_calibration`, or None where that leaves the prior mean."""
     if line.kind == "parameter":
@@ -163,7 +185,7 @@ def _calibrated(line: Estimated, calibration: Calibration) -> float | None:
         return None if math.isnan(value) else value
     if line.kind == "stderr":
         value = calibration.stderrs.get(line.subjects[0], 0.0)
-        return None if value == 0 and line.shape.startswith("inv_gamma") else value
+        return None if value == 0 and line.shape in ("inv_gamma1", "inv_gamma2") else value
     link = calibration.links.get(frozenset(line.subjects))
     # Dynare does not turn a calibrated covariance into a starting correlation.
     return link.comovement.value if link and link.comovement.kind == "correlation" else 0.0

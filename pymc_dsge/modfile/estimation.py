@@ -1,9 +1,13 @@
 """The options of `estimation` that define the likelihood."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from difflib import get_close_matches
 from typing import Any
 
 from pymc_dsge.modfile.description import EstimationCommand, Place
+from pymc_dsge.modfile.source import Source
+from pymc_dsge.modfile.syntax import Statement
 
 _OTHER_LIKELIHOODS = {
     "dsge_var": "Remove it, and use pymc_dsge's own DSGE-VAR functions.",
@@ -11,6 +15,38 @@ _OTHER_LIKELIHOODS = {
     "heteroskedastic_filter": "Remove it, and keep the variances constant.",
     "conditional_likelihood": "Remove it, to use the Kalman filter.",
 }
+LIKELIHOOD_OPTIONS = (
+    *[
+        "datafile",
+        "xls_sheet",
+        "xls_range",
+        "first_obs",
+        "nobs",
+        "presample",
+        "prefilter",
+        "loglinear",
+        "logdata",
+    ],
+    *["lik_init", "diffuse_filter"],
+)
+
+
+def estimation_options(source: Source, command: Statement) -> dict[str, str]:
+    """Dynare has some 150, for its own samplers and output. Only a near miss of ours is refused."""
+    for name, _ in command.options:
+        near = get_close_matches(name.lower(), LIKELIHOOD_OPTIONS, n=1, cutoff=0.82)
+        if near and near != [name.lower()]:
+            raise source.error(name, f"There is no option '{name}'. Did you mean '{near[0]}'?")
+    return {name.lower(): value for name, value in command.options}
+
+
+def prior_tail(options: Mapping[str, str], place: Place) -> float | None:
+    if "prior_trunc" not in options:
+        return None
+    with suppress(ValueError):
+        if 0 <= (tail := float(options["prior_trunc"].lower().replace("d", "e"))) < 0.5:
+            return tail
+    raise place.error("The option prior_trunc must be a probability below 0.5. Correct it.")
 
 
 def is_set(options: Mapping[str, str], name: str) -> bool:
@@ -27,7 +63,7 @@ def read_estimation(options: Mapping[str, str], place: Place) -> EstimationComma
         for name, least in {"first_obs": 1, "nobs": 1, "presample": 0, "lik_init": 1}.items()
         if name in options
     }
-    if is_set(options, "diffuse_filter"):
+    if is_set(options, "diffuse_filter") or options.get("kalman_algo") in ("3", "4"):
         found["lik_init"] = 3
     sheet = options.get("xls_sheet")
     return EstimationCommand(

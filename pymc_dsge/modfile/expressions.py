@@ -1,6 +1,5 @@
 """From a written expression to postfix form, with every name checked where it stands."""
 
-import math
 from collections.abc import Iterable
 
 from lark import Token
@@ -49,6 +48,8 @@ class Scope:
             token, arguments = term
             if token.type == "NUMBER":
                 backwards.append(float(token.lower().replace("d", "e")))
+            elif self._is_about_timing(term):
+                backwards.append(Call(token.lower(), len(arguments)))
             elif token.type != "NAME":
                 function = _OPERATORS[token] if len(arguments) == 2 else "neg"
                 backwards.append(Call(function, len(arguments)))
@@ -56,19 +57,25 @@ class Scope:
                 backwards.extend(reversed(self._call(term)))
                 steady = steady or token.lower() == "steady_state"
             else:
-                backwards.append(self._reference(term, steady))
+                backwards.append(self.reference(term, steady))
                 continue
             pending.extend((argument, steady) for argument in arguments)
         return tuple(reversed(backwards))
 
     def resolve(self, token: Token, shift: int, steady: bool) -> float | Name:
-        if token == "pi" and token not in self.symbols.kinds:
-            return math.pi
         return Name(self.symbols.require(token, self.kinds, self.where))
 
     def undeclared(self, token: Token, cure: str) -> ModFileError:
         suggestion = did_you_mean(token, [*self.symbols.named(*self.kinds), *sorted(self.defined)])
         return self.source.error(token, f"'{token}' is not declared.{suggestion} {cure}")
+
+    def _is_about_timing(self, term: Term) -> bool:
+        token = term.token
+        if token.type == "EXPECTATION" and not self.dynamic:
+            problem = "EXPECTATION() can stand only in the model block. Remove it here."
+            raise self.source.error(token, problem)
+        is_difference = len(term.arguments) == 1 and token.lower() == "diff" and self.dynamic
+        return token.type == "EXPECTATION" or (is_difference and token not in self.symbols.kinds)
 
     def _call(self, term: Term) -> Expression:
         """What follows a function's written arguments."""
@@ -87,7 +94,7 @@ class Scope:
             return (*(_STANDARD_NORMAL if count == 1 else ()), Call(function, 3))
         return (Call("log" if function == "ln" else function, count),)
 
-    def _reference(self, term: Term, steady: bool) -> float | Name:
+    def reference(self, term: Term, steady: bool) -> float | Name:
         token = term.token
         if term.arguments:
             return self.resolve(token, self._shift(term), steady)
@@ -103,7 +110,8 @@ class Scope:
             suggestion = did_you_mean(token, [*FUNCTIONS, *self.symbols.named(*self.kinds)])
             problem = (
                 f"'{token}' is not declared, and is not a supported function.{suggestion} "
-                f"The functions are {', '.join(sorted(FUNCTIONS))}."
+                f"The functions are {', '.join(sorted(FUNCTIONS))}: write an external function "
+                "out in terms of them."
             )
         elif shift is None:
             problem = (

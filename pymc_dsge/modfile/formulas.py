@@ -1,29 +1,66 @@
 """The blocks that are computed again at each draw: the steady state and the trends."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Sequence, Set
+from typing import Any, NamedTuple
 
 from lark import Token
 
-from pymc_dsge.modfile.description import Assignment, Name
-from pymc_dsge.modfile.expressions import Scope
+from pymc_dsge.modfile.description import Assignment, Name, Place
+from pymc_dsge.modfile.expressions import Scope, names_in
 from pymc_dsge.modfile.options import check_options
 from pymc_dsge.modfile.symbols import Symbols, refuse_builtin
-from pymc_dsge.modfile.syntax import Definition, Statement
+from pymc_dsge.modfile.syntax import Definition, Results, Statement, Term
+
+
+class Foreign(NamedTuple):
+    """A line of `steady_state_model` that calls a MATLAB function."""
+
+    names: tuple[str, ...]
+    value: Term
+    inputs: frozenset[str]
+    place: Place
+
+
+SteadyLines = tuple[Assignment | Foreign, ...]
+
+
+def targets(line: Assignment | Foreign) -> tuple[str, ...]:
+    return line.names if isinstance(line, Foreign) else (line.name,)
+
+
+def inputs(line: Assignment | Foreign) -> Set[str]:
+    return line.inputs if isinstance(line, Foreign) else names_in([line.value])
 
 
 class _SteadyStateScope(Scope):
     def __init__(self, symbols: Symbols) -> None:
         super().__init__(symbols, "steady_state_model", ("variable", "shock", "parameter"))
+        self._passed_on: set[str] | None = None  # what the line hands to MATLAB functions
 
-    def assign(self, line: Definition) -> Assignment:
-        token = line.name
-        refuse_builtin(self.source, token)
-        if self.symbols.kinds.get(token) == "shock":
-            problem = f"'{token}' is a shock, which steady_state_model cannot set."
-            raise self.source.error(token, f"{problem} Give its value in initval.")
-        value = self.postfix(line.value)
-        self.defined.add(str(token))
-        return Assignment(str(token), value, self.source.place(token))
+    def assign(self, line: Definition | Results) -> Assignment | Foreign:
+        tokens = line.names if isinstance(line, Results) else (line.name,)
+        place = self.source.place(tokens[0] if tokens else line.value.token)
+        for token in tokens:
+            refuse_builtin(self.source, token)
+            if self.symbols.kinds.get(token) == "shock":
+                problem = f"'{token}' is a shock, which steady_state_model cannot set."
+                raise self.source.error(token, f"{problem} Give its value in initval.")
+        self._passed_on = None
+        value, names = self.postfix(line.value), tuple(map(str, tokens))
+        self.defined.update(names)
+        if self._passed_on is not None:
+            return Foreign(names, line.value, frozenset(self._passed_on | names_in([value])), place)
+        if len(names) != 1:
+            raise place.error("Only a function has several results. Assign one name on each line.")
+        return Assignment(names[0], value, place)
+
+    def reference(self, term: Term, steady: bool) -> float | Name:
+        if not term.arguments or term.token in self.symbols.kinds or term.token in self.defined:
+            return super().reference(term, steady)
+        read = names_in([self.postfix(argument) for argument in term.arguments])
+        self._passed_on = read | (self._passed_on or set())
+        return math.nan
 
     def resolve(self, token: Token, shift: int, steady: bool) -> Name:
         kind = self.symbols.kinds.get(token)
@@ -38,12 +75,10 @@ class _SteadyStateScope(Scope):
         )
 
 
-def read_steady_state_model(
-    symbols: Symbols, statements: Sequence[Statement]
-) -> tuple[Assignment, ...] | None:
+def read_steady_state_model(symbols: Symbols, statements: Sequence[Statement]) -> SteadyLines:
     lines = _lines(symbols, statements, "steady_state_model")
     scope = _SteadyStateScope(symbols)
-    return tuple(scope.assign(line) for line in lines) or None
+    return tuple(scope.assign(line) for line in lines)
 
 
 def read_trends(symbols: Symbols, statements: Sequence[Statement]) -> tuple[Assignment, ...]:
@@ -61,8 +96,8 @@ def read_trends(symbols: Symbols, statements: Sequence[Statement]) -> tuple[Assi
     return tuple(trends.values())
 
 
-def _lines(symbols: Symbols, statements: Sequence[Statement], keyword: str) -> list[Definition]:
-    lines: list[Definition] = []
+def _lines(symbols: Symbols, statements: Sequence[Statement], keyword: str) -> list[Any]:
+    lines: list[Any] = []
     for statement in statements:
         if statement.keyword == keyword:
             check_options(symbols.source, statement)

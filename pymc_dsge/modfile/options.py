@@ -1,20 +1,28 @@
 """The options that each statement accepts."""
 
+from typing import Any
+
 from pymc_dsge.errors import did_you_mean
 from pymc_dsge.modfile.source import Source
 from pymc_dsge.modfile.syntax import Statement
 
 # Those that have a meaning here, and those that steer only Dynare's algorithms or its output.
 _ACCEPTED = {
+    "var": "deflator log_deflator",
+    "trend_var": "growth_factor",
+    "log_trend_var": "log_growth_factor",
+    "estimated_params": "overwrite",
     "model": (
         "linear use_dll block bytecode no_static cutoff mfs differentiate_forward_vars "
         "parallel_local_files balanced_growth_test_tol"
     ),
     "initval": "all_values_required",
+    "endval": "all_values_required",
     "shocks": "overwrite",
     "estimated_params_init": "use_calibration",
-    "steady": "nocheck maxit tolf tolx solve_algo markowitz noprint",
-    "check": "solve_algo qz_zero_threshold",
+    "steady": "nocheck maxit tolf tolx solve_algo markowitz noprint homotopy_mode homotopy_steps "
+    "homotopy_force_continue",
+    "check": "solve_algo qz_zero_threshold maxit tolf",
     "resid": "non_zero 0 1",
     "stoch_simul": (
         "loglinear order ar drop periods replic simul_replic irf irf_shocks relative_irf irf_plot_threshold "
@@ -25,19 +33,16 @@ _ACCEPTED = {
         "solve_algo maxit tolf aim_solver dr dr_cycle_reduction_tol dr_logarithmic_reduction_tol "
         "dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol lyapunov "
         "lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_complex_threshold "
-        "qz_zero_threshold"
+        "qz_zero_threshold qz_criterium"
     ),
 }
 _ADVICE = {
-    "loglinear": "Remove it, and write the model in logs, with exp(y) in place of y.",
     "log": "Remove it, and write the model in logs, with exp(y) in place of y.",
-    "qz_criterium": "It would change which solutions count as stable. Remove it.",
-    "deflator": "Remove it, and write the model in terms of stationary variables.",
-    "log_deflator": "Remove it, and write the model in terms of stationary variables.",
+    "surprise": "It belongs to occasionally binding constraints. Remove the block.",
 }
 
 
-def check_options(source: Source, statement: Statement) -> dict[str, str]:
+def check_options(source: Source, statement: Statement) -> dict[str, Any]:
     """The statement's options, by their names in lower case."""
     accepted = _ACCEPTED.get(statement.keyword, "").split()
     for name, _ in statement.options:

@@ -1,17 +1,18 @@
-"""From text to statements."""
+"""From text to statements, Dynare's and MATLAB's, in the order in which they stand."""
 
-import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from lark import Lark, UnexpectedCharacters, UnexpectedToken
 
+from pymc_dsge.matlab import Line
+from pymc_dsge.matlab.tokens import Phrase, phrases
+from pymc_dsge.modfile.commands import read_command
 from pymc_dsge.modfile.progress import Progress
 from pymc_dsge.modfile.source import Source
+from pymc_dsge.modfile.splitting import Piece, blanked, split
 from pymc_dsge.modfile.syntax import Statement, StatementBuilder
-from pymc_dsge.modfile.unsupported import MACROS
-
-_MACRO_DIRECTIVE = re.compile(r"^[ \t]*@#", re.MULTILINE)
 
 
 @cache
@@ -20,12 +21,43 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", lexer="basic", transformer=StatementBuilder())
 
 
-def parse(source: Source) -> tuple[Statement, ...]:
-    # Dynare obeys a directive even inside /* */, so look before comments are dropped.
-    if directive := _MACRO_DIRECTIVE.search(source.text):
-        raise source.place_at(directive.start()).error(MACROS)
+def parse(source: Source) -> list[Statement | Phrase]:
+    pieces = split(source)
+    by_start = {each.token.start_pos: each for each in _by_grammar(source, pieces)}
+    program: list[Statement | Phrase] = []
+    matlab: list[Piece] = []
+    for piece in pieces:
+        if piece.kind == "matlab":
+            matlab.append(piece)
+        elif piece.kind == "command" or piece.start in by_start:
+            program += _phrases(source, matlab)
+            program.append(by_start.get(piece.start) or read_command(source, piece))
+            matlab = []
+    return program + list(_phrases(source, matlab))
+
+
+def _joined(source: Source, pieces: list[Piece], start: int) -> str:
+    """The text from `start` to the end of these pieces, with all else blanked."""
+    parts = []
+    for piece in pieces:
+        parts += blanked(source.text[start : piece.start]), piece.text
+        start = piece.start + len(piece.text)
+    return "".join(parts)
+
+
+def _phrases(source: Source, pieces: list[Piece]) -> Iterator[Phrase]:
+    def line_at(line_ends: int) -> Line:
+        place = source.places[source.line_at(pieces[0].start) - 1 + line_ends]
+        return Line(place.file, place.line, place.text)
+
+    if pieces:
+        yield from phrases(_joined(source, pieces, pieces[0].start), line_at)
+
+
+def _by_grammar(source: Source, pieces: list[Piece]) -> tuple[Statement, ...]:
     progress = Progress(source)
-    parser = _parser().parse_interactive(source.text)
+    text = _joined(source, [piece for piece in pieces if piece.kind == "statement"], 0)
+    parser = _parser().parse_interactive(text)
     try:
         for token in parser.lexer_thread.lex(parser.parser_state):
             progress.admit(token)

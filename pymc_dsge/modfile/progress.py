@@ -5,27 +5,29 @@ import unicodedata
 from lark import Token
 
 from pymc_dsge.errors import ModFileError
-from pymc_dsge.modfile import unsupported
+from pymc_dsge.modfile import keywords
+from pymc_dsge.modfile.commands import MISSING_SEMICOLON
 from pymc_dsge.modfile.limits import MAX_NESTING
 from pymc_dsge.modfile.source import Source
 
-_DECLARATIONS = {"var", "varexo", "parameters"}
-_COMMANDS = {"steady", "check", "resid", "stoch_simul", "varobs", "predetermined_variables"}
 _EXAMPLE_BY_BLOCK = {
     "model": "'y = a*y(-1) + e;' or '# b = 1 - a;'",
     "steady_state_model": "'y = 1/(1 - a);'",
     "initval": "'y = 1;'",
+    "endval": "'y = 1;'",
+    "homotopy_setup": "'a, 0.5, 2;'",
+    "estimated_params_bounds": "'a, 0, 1;'",
     "shocks": "'var e; stderr 0.1;', 'var e = 0.01;', 'var e, u = 0.005;' or 'corr e, u = 0.3;'",
     "observation_trends": "'y (growth);'",
     "estimated_params": "'a, beta_pdf, 0.5, 0.1;' or 'stderr e, inv_gamma_pdf, 0.1, 2;'",
     "estimated_params_init": "'a, 0.5;' or 'stderr e, 0.1;'",
 }
-_KEYWORDS = sorted({*_DECLARATIONS, *_COMMANDS, *_EXAMPLE_BY_BLOCK})
-
-_SEMICOLON = "A semicolon is missing at the end of this line. Add ';'."
+_NOT_MATLAB = (
+    "Correct it. MATLAB's own syntax can stand only on a line that opens with an undeclared name."
+)
 _ADVICE_BY_TEXT = {
     "/*": "This comment is never closed. End it with '*/'.",
-    "@": unsupported.MACROS,
+    "@": "A macro directive must open its line, and a macro value is written @{name}.",
     "...": "'...' is not needed, as a statement runs on to its semicolon. Remove it.",
     "'": "This quotation is not closed on its line. Add the closing quote.",
     '"': "This quotation is not closed on its line. Add the closing quote.",
@@ -38,24 +40,15 @@ class Progress:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.declared: dict[str, str] = {}
         self.block: Token | None = None
         self.statement: list[Token] = []
         self.brackets: list[Token] = []
 
     def admit(self, token: Token) -> None:
-        """Refuse, before the grammar sees it, a statement that the reader does not run."""
-        if self.statement or token == ";" or token.type == "ESTIMATION":
-            return
-        if self.block is not None:
-            if token.lower() in _KEYWORDS and token.type != "NAME" and not self._is_shock(token):
-                raise self._unclosed_block(self.block)
-        elif token.type == "END":
-            raise self.source.error(token, "This 'end' closes no block. Remove it.")
-        elif token.lower() not in _KEYWORDS and token not in self.declared:
-            code = self.source.text[token.start_pos :]
-            parameters = [name for name, head in self.declared.items() if head == "parameters"]
-            raise self.source.error(token, unsupported.refusal(token, code, parameters, _KEYWORDS))
+        """Refuse, before the grammar sees it, a statement that opens inside a block."""
+        opens = token.type != "NAME" and token.lower() in keywords.ALL and not self.statement
+        if opens and self.block is not None and not self._is_shock(token):
+            raise self._unclosed_block(self.block)
 
     def advance(self, token: Token) -> None:
         self.statement.append(token)
@@ -76,8 +69,6 @@ class Progress:
                 )
         elif token in (")", "]"):
             self.brackets.pop()
-        elif token.type == "NAME" and head in _DECLARATIONS and not (self.block or self.brackets):
-            self.declared[str(token)] = head
 
     def unexpected_character(self, position: int) -> ModFileError:
         text, place = self.source.text, self.source.place_at(position)
@@ -86,10 +77,7 @@ class Progress:
                 return place.error(advice)
         character = text[position]
         if character.isascii() and character.isprintable():
-            return place.error(
-                f"'{character}' has no meaning here, and MATLAB code is not supported. "
-                "Correct the line or comment it out."
-            )
+            return place.error(f"'{character}' has no meaning here. {_NOT_MATLAB}")
         name = unicodedata.name(character, f"code {ord(character)}").lower()
         return place.error(
             f"The character {character!r} ({name}) can stand only in comments and labels. "
@@ -99,14 +87,12 @@ class Progress:
     def unexpected_token(self, token: Token, expected: set[str]) -> ModFileError:
         if token.type == "$END" and not self.statement and self.block:
             return self._unclosed_block(self.block)
-        if self.block and self.block.type == "SHOCKS" and token.lower() == "periods":
-            return self.source.error(token, unsupported.DETERMINISTIC_SHOCKS)
         if self.brackets and (token in (";", "=") or token.type == "$END"):
             bracket = self.brackets[-1]
             problem = f"A '{bracket}' on this line is never closed. Add the closing bracket."
             return self.source.error(bracket, problem)
         if (last := self._before_missing_semicolon(token, expected)) is not None:
-            return self.source.error(last, _SEMICOLON)
+            return self.source.error(last, MISSING_SEMICOLON)
         if token.type == "$END":
             problem = "The file ends in the middle of this statement. Complete it or remove it."
             return self.source.error(self.statement[-1], problem)
@@ -126,8 +112,6 @@ class Progress:
 
     def _misplaced(self, token: Token, expected: set[str]) -> str:
         last = self.statement[-1] if self.statement else None
-        if token == "(" and "expectation" in map(str.lower, self.statement):
-            return unsupported.EXPECTATION
         if token == "*" and last == "*":
             return "'**' is not an operator. Write a power with '^'."
         if token == "^" and "TIMES" in expected:
@@ -144,7 +128,7 @@ class Progress:
         where = "at the start of a statement" if last is None else f"after '{last}'"
         problem = f"'{token}' cannot stand {where}."
         if self.block is None:
-            return f"{problem} Correct the statement; MATLAB code is not supported."
+            return f"{problem} {_NOT_MATLAB}"
         block = self.block.lower()
         return f"{problem} Lines of the {block} block look like {_EXAMPLE_BY_BLOCK[block]}."
 

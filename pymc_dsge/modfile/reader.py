@@ -1,120 +1,117 @@
 """From a file to its description."""
 
+import math
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from pymc_dsge.errors import DSGEWarning
-from pymc_dsge.modfile import shocks
-from pymc_dsge.modfile.calibration import Calibration
+from pymc_dsge.errors import DSGEWarning, ModFileError
+from pymc_dsge.matlab.folder import Folder
+from pymc_dsge.matlab.values import UnevaluableError
+from pymc_dsge.modfile import keywords, supplied
 from pymc_dsge.modfile.decoding import read_text
-from pymc_dsge.modfile.description import Assignment, Description
-from pymc_dsge.modfile.equations import read_model
-from pymc_dsge.modfile.estimated import Priors
-from pymc_dsge.modfile.estimation import is_set, read_estimation
-from pymc_dsge.modfile.expressions import names_in
-from pymc_dsge.modfile.formulas import read_steady_state_model, read_trends
+from pymc_dsge.modfile.description import Attachments, Description, SuppliedSteadyState
+from pymc_dsge.modfile.equations import Model, read_model
+from pymc_dsge.modfile.formulas import SteadyLines, read_steady_state_model, read_trends
+from pymc_dsge.modfile.macros import expand
 from pymc_dsge.modfile.parser import parse
 from pymc_dsge.modfile.script import Script
 from pymc_dsge.modfile.source import Source, warn
+from pymc_dsge.modfile.states import describe
 from pymc_dsge.modfile.symbols import Symbols
+from pymc_dsge.modfile.syntax import Statement
 
 
-def read_mod(path: str | PathLike[str]) -> Description:
+def read_mod(
+    path: str | PathLike[str],
+    defines: Mapping[str, Any] | None = None,
+    steady_state: supplied.SteadyStateFunction | None = None,
+) -> Description:
     """Describe the model in a `.mod` file, or raise a `ModFileError` that says what to mend."""
-    description = parse_mod(read_text(Path(path)), str(path))
-    _warn_of_steady_state_file(Path(path))
-    return description
+    text, folder = read_text(Path(path)), Folder(Path(path).parent)
+    return _read(text, str(path), folder, dict(defines or {}), steady_state)
 
 
-def parse_mod(text: str, file: str = "<text>") -> Description:
-    """Describe the model in the text of a `.mod` file. `file` names it in messages."""
-    source = Source(text, file)
-    statements = parse(source)
+def parse_mod(text: str, file: str = "<text>", stored: Attachments | None = None) -> Description:
+    """Describe the model in a text, reading no file but those `stored`. `file` is for messages."""
+    stored = stored or Attachments()
+    return _read(text, file, Folder(None, dict(stored.files)), stored.defines, stored.steady_state)
+
+
+def _read(text: str, file: str, folder: Folder, defines: dict[str, Any], given: Any) -> Description:
+    source = expand(text, file, folder, defines)
+    if not source.text.strip():
+        raise ModFileError("The file is empty. Give a .mod file that holds a model.", file)
+    program = parse(source)
+    statements = [each for each in program if isinstance(each, Statement)]
+    _check_stochastic(source, statements)
     symbols = Symbols(source, statements)
     model = read_model(symbols, statements)
-    steady_state_model = read_steady_state_model(symbols, statements)
-    steady_lines = steady_state_model or ()
-    trends = read_trends(symbols, statements)
-    priors = Priors(symbols, statements)
-    script = Script(symbols, steady_lines, priors)
-    calibration = script.run(statements)
-    _refuse_overwritten(symbols, steady_lines, priors.names)
-    used = model.used | names_in(line.value for line in (*steady_lines, *trends))
-    _warn_of_frozen(calibration, used - priors.names - {line.name for line in steady_lines})
-    description = Description(
-        file=file,
-        text=source.text,
-        variables=symbols.named("variable"),
-        shocks=symbols.named("shock"),
-        parameters=calibration.parameters,
-        long_names=symbols.long_names,
-        linear=model.linear,
-        locals=model.locals,
-        equations=model.equations,
-        initval=calibration.initval,
-        steady_state_model=steady_state_model,
-        check_steady_state=calibration.check_steady_state,
-        stderrs=shocks.stderrs(symbols, calibration),
-        comovements=shocks.comovements(calibration, priors.names),
-        observables=symbols.observables,
-        trends=trends,
-        estimated=priors.finish(calibration),
-        loglinear=is_set(calibration.options, "loglinear"),
-    )
-    if script.at_estimation is None:
-        return description
-    command, then = script.at_estimation
-    state = replace(
-        description,
-        parameters=then.parameters,
-        initval=then.initval,
-        check_steady_state=then.check_steady_state,
-        stderrs=shocks.stderrs(symbols, then),
-        comovements=shocks.comovements(then, priors.names),
-        estimated=priors.finish(then),
-        loglinear=is_set(then.options, "loglinear"),
-    )
-    estimation = read_estimation(then.options, source.place(command.token))
-    estimation = replace(estimation, state=None if state == description else state)
-    return replace(description, estimation=estimation)
+    lines = read_steady_state_model(symbols, statements)
+    if not isinstance(given, SuppliedSteadyState):
+        given = _supply(given, symbols, folder, program, model, lines)
+    if given is not None:
+        lines = _lines_of(given, symbols)
+    script = Script(symbols, folder, program, lines)
+    description = describe(script, model, read_trends(symbols, statements), given)
+    own = {
+        "text": text.replace("\r\n", "\n"),
+        "attachments": Attachments(defines, folder.seen, given),
+    }
+    if (command := description.estimation) and command.state:
+        own["estimation"] = replace(command, state=replace(command.state, **own))  # type: ignore[arg-type]
+    return replace(description, **own)  # type: ignore[arg-type]
 
 
-def _warn_of_steady_state_file(path: Path) -> None:
-    """Dynare runs this file unasked, so nothing in the model shows that it matters."""
-    companion = path.with_name(f"{path.stem}_steadystate.m")
-    with suppress(OSError):
-        if companion.is_file():
-            warnings.warn(
-                f"{path}: Dynare would take the steady state, and perhaps parameters, from "
-                f"{companion.name}, which is MATLAB code and is not run. Move its formulas into "
-                "a steady_state_model block.",
-                DSGEWarning,
-                stacklevel=3,
+def _check_stochastic(source: Source, statements: Sequence[Statement]) -> None:
+    solving = [s for s in statements if s.keyword in ("stoch_simul", "estimation")]
+    deterministic = [s for s in statements if s.keyword in keywords.PERFECT_FORESIGHT]
+    for command in deterministic[:1]:
+        what = f"'{command.keyword}' belongs to perfect foresight, which is not supported"
+        if not solving:
+            raise source.error(
+                command.token,
+                f"{what}: pymc_dsge solves stochastic models around one steady state. Give the "
+                "shocks standard deviations, and write stoch_simul in its place.",
             )
+        warn(source.place(command.token), f"{what}. It is skipped.")
 
 
-def _refuse_overwritten(
-    symbols: Symbols, steady_lines: Sequence[Assignment], estimated: set[str]
-) -> None:
-    for line in steady_lines:
-        if line.name in estimated and symbols.kinds.get(line.name) == "parameter":
-            raise line.place.error(
-                f"'{line.name}' is estimated, but steady_state_model would overwrite every draw "
-                "of it. Remove this line, or remove its prior."
-            )
+def _supply(
+    function: supplied.SteadyStateFunction | None,
+    symbols: Symbols,
+    folder: Folder,
+    program: Sequence[Any],
+    model: Model,
+    lines: SteadyLines,
+) -> SuppliedSteadyState | None:
+    """The user's function, or else the MATLAB file that Dynare would run without being asked."""
+    companion = f"{Path(symbols.source.file).stem}_steadystate"
+    try:
+        if function is None and folder.read(f"{companion}.m") is None:
+            return None
+    except UnevaluableError as error:
+        raise ModFileError(
+            f"Its steady-state file cannot be read: {error}.", symbols.source.file
+        ) from None
+    if function is not None and (formulas := supplied.traced(function, symbols)):
+        return formulas
+    with warnings.catch_warnings(action="ignore", category=DSGEWarning):  # it will run again
+        script = Script(symbols, folder, program, ())
+        now = script.state.calibration
+        for line in script.priors.finish(now, {}):
+            if line.kind == "parameter" and math.isnan(now[line.name]):
+                start = line.mean if line.initial is None else line.initial
+                now.set(line.name, math.nan if start is None else start)
+    if function is None:
+        return supplied.from_matlab(script, now, companion, model.used)
+    return supplied.called(function, symbols, now.parameters)
 
 
-def _warn_of_frozen(calibration: Calibration, fixed_and_used: set[str]) -> None:
-    for name, (place, inputs) in calibration.origins.items():
-        if inputs and name in fixed_and_used:
-            warn(
-                place,
-                f"'{name}' is computed once from the estimated "
-                f"{', '.join(map(repr, sorted(inputs)))} and, as in Dynare, keeps that value at "
-                f"every draw. To make it follow, define it in the model block with '# {name} = "
-                "...;' or assign it in steady_state_model.",
-            )
+def _lines_of(given: SuppliedSteadyState, symbols: Symbols) -> SteadyLines:
+    source = expand(given.block, given.origin, Folder(None), {})
+    statements = [each for each in parse(source) if isinstance(each, Statement)]
+    return read_steady_state_model(symbols.seen_from(source), statements)

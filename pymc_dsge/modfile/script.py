@@ -1,54 +1,126 @@
-"""Run a file's statements from top to bottom, as Dynare does."""
+"""Run a file's statements from top to bottom, as Dynare does, until its model is settled."""
 
-import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from pymc_dsge.modfile.arithmetic import evaluate
-from pymc_dsge.modfile.calibration import Calibration, Origin
-from pymc_dsge.modfile.description import Assignment
+import numpy as np
+
+from pymc_dsge.matlab import Line, Unknown
+from pymc_dsge.matlab.folder import Folder
+from pymc_dsge.matlab.statements import nest
+from pymc_dsge.matlab.values import UnevaluableError
+from pymc_dsge.modfile import keywords
+from pymc_dsge.modfile.calibration import Calibration, line_of, needed
+from pymc_dsge.modfile.closed_form import run_lines
+from pymc_dsge.modfile.commands import MISSING_SEMICOLON
+from pymc_dsge.modfile.description import Place
 from pymc_dsge.modfile.estimated import Priors
-from pymc_dsge.modfile.expressions import Scope, names_in
+from pymc_dsge.modfile.estimation import estimation_options
+from pymc_dsge.modfile.formulas import SteadyLines, targets
+from pymc_dsge.modfile.globals import EVERY_SHOCK
 from pymc_dsge.modfile.options import check_options
-from pymc_dsge.modfile.shocks import run_shocks
-from pymc_dsge.modfile.source import warn
+from pymc_dsge.modfile.outside import read_outside
+from pymc_dsge.modfile.shocks import run_shocks, run_sigma_e
 from pymc_dsge.modfile.symbols import Symbols
-from pymc_dsge.modfile.syntax import Statement
+from pymc_dsge.modfile.syntax import Statement, Term
+from pymc_dsge.modfile.value_files import load_values
+from pymc_dsge.modfile.workspace import Workspace
+
+_MAX_WAYPOINTS = 50
 
 
-class Script:
+class State(NamedTuple):
+    """The calibration at a command; `place` is None at the end of the file.
+
+    `native` has the MATLAB lines that gave a parameter's name another value than the model's.
+    """
+
+    calibration: Calibration
+    place: Place | None
+    native: dict[str, Line]
+
+
+class _SettledError(Exception):
+    """Nothing further down can matter."""
+
+
+class Script(Workspace):
     def __init__(
-        self, symbols: Symbols, steady_state_model: Sequence[Assignment], priors: Priors
+        self, symbols: Symbols, folder: Folder, program: Sequence[Any], steady_lines: SteadyLines
     ) -> None:
-        self.symbols, self.source = symbols, symbols.source
-        self.steady_state_model, self.priors = steady_state_model, priors
-        self.now = Calibration(dict.fromkeys(symbols.named("parameter"), math.nan))
-        self.at_estimation: tuple[Statement, Calibration] | None = None
-        self.at_first_solution: Calibration | None = None
-
-    def run(self, statements: Sequence[Statement]) -> Calibration:
-        """The calibration at the first `stoch_simul`, or else at the end of the file."""
-        actions: dict[str, Callable[[Statement], None]] = {
+        super().__init__(symbols, folder)
+        self.source, self.steady_lines = symbols.source, steady_lines
+        self.first: State | None = None
+        self.estimation: State | None = None
+        self.on_solve = self._solve
+        self._homotopy: dict[str, float] = {}
+        wanted = _about_estimation([each for each in program if isinstance(each, Statement)])
+        self.priors = Priors(self, [each for each in wanted if each.keyword == "estimated_params"])
+        self._last_wanted = wanted[-1].token.start_pos or 0 if wanted else -1
+        self._awaits_estimation = any(each.keyword == "estimation" for each in wanted)
+        self._position = -1
+        self._actions: dict[str, Callable[[Statement], None]] = {
             "=": self._calibrate,
             "initval": self._initval,
-            "shocks": lambda block: run_shocks(self.symbols, block, self.now, self.priors.names),
-            "estimated_params": lambda block: self.priors.read(block, self.now),
-            "estimated_params_init": lambda block: self.priors.read_starts(block, self.now),
+            "endval": self._initval,
+            "homotopy_setup": self._plan_homotopy,
+            "load_params_and_steady_state": lambda command: load_values(self, command),
+            "shocks": lambda block: run_shocks(self, block, self.priors.names),
+            "sigma_e": lambda command: run_sigma_e(self, command),
+            "estimated_params": self.priors.read,
+            "estimated_params_init": self.priors.amend,
+            "estimated_params_bounds": self.priors.amend,
             "steady": self._steady,
             "resid": self._steady,
             "check": self._check,
             "stoch_simul": self._stoch_simul,
             "estimation": self._estimation,
+            "calib_smoother": lambda c: self.now.set_options(estimation_options(self.source, c)),
+            "unit_root_vars": lambda _: self.now.set_options({"diffuse_filter": ""}),
         }
-        for statement in statements:
-            if statement.keyword in actions:
-                actions[statement.keyword](statement)
-            elif statement.token.type == "NAME":
-                raise self.source.error(
-                    statement.token,
-                    f"This statement gives '{statement.token}' no value, and MATLAB code is not "
-                    f"supported. Write '{statement.token} = ...;' or remove it.",
-                )
-        return self.at_first_solution or self.now
+        with suppress(_SettledError):
+            self.run(nest(program))
+        self.state = self.first or self._state(None)
+
+    def run_foreign(self, statement: Statement) -> None:
+        self._position, self.steps = statement.token.start_pos or 0, self.steps + 1
+        if advice := keywords.REFUSED_IF_REACHED.get(statement.keyword):
+            if self.first is None or self._awaits_estimation:
+                problem = f"'{statement.keyword}' is not supported. {advice}"
+                raise self.source.error(statement.token, problem)
+        elif statement.keyword in self._actions:
+            self._actions[statement.keyword](statement)
+        self._stop_if_settled()
+
+    def doubt_foreign(self, statement: Statement, unknown: Unknown) -> None:
+        keyword, line = statement.keyword, self.source.place(statement.token).line
+        if keyword == "=" and statement.token in self.bits:
+            self.set_parameter(str(statement.token), unknown)
+        elif keyword in ("initval", "endval"):
+            for token, _ in statement.items:
+                self.now.set(str(token), unknown)
+        elif keyword == "shocks" and not statement.options:
+            self.now.shock_doubts |= {frozenset(each.names): unknown for each in statement.items}
+        elif keyword in ("shocks", "sigma_e"):
+            self.now.shock_doubts[EVERY_SHOCK] = unknown
+        elif keyword in ("steady", "resid", "check") or (keyword == "stoch_simul" and self.first):
+            for name in {k for each in self.steady_lines for k in targets(each)} & self.bits.keys():
+                self.now.set(name, unknown)
+        elif keyword in self._actions:
+            raise needed(unknown, f"the {keyword} on line {line}")
+
+    def _stop_if_settled(self) -> None:
+        if self.first and self._position >= self._last_wanted and not self._awaits_estimation:
+            raise _SettledError
+
+    def _state(self, place: Place | None) -> State:
+        differing = {
+            name: line
+            for name, line in self.assigned_natively.items()
+            if not np.array_equal(self.base.get(name, 0), [[self.now[name]]])
+        }
+        return State(self.now.copy(), place, differing)
 
     def _calibrate(self, statement: Statement) -> None:
         token, term = statement.items[0]
@@ -59,62 +131,117 @@ class Script:
                 "outside a block. Move the line into initval, steady_state_model or the model.",
             )
         name = self.symbols.require(token, ("parameter",), "an assignment outside a block")
-        expression = Scope(self.symbols, "the value of a parameter").postfix(term)
-        inputs = names_in([expression])
-        for earlier in inputs & self.now.origins.keys():
-            inputs |= self.now.origins[earlier].inputs
-        self.now.parameters[name] = self.now.value(expression)
-        # Only the estimated ones matter, and a long chain of assignments stays cheap.
-        inputs &= self.priors.names
-        self.now.origins[name] = Origin(self.source.place(token), frozenset(inputs))
+        try:
+            value = self.now.value(read_outside(self, term, token, "the value of a parameter"))
+        except UnevaluableError as error:
+            self.set_parameter(name, error.at(self.line))
+        else:
+            self.set_parameter(name, value)
 
     def _initval(self, block: Statement) -> None:
         check_options(self.source, block)
-        scope = Scope(self.symbols, "initval", ("variable", "shock", "parameter"))
+        closed = {name for line in self.steady_lines for name in targets(line)}
         for token, term in block.items:
-            name = self.symbols.require(token, ("variable", "shock"), "the left side in initval")
+            name = self.symbols.require(
+                token, ("variable", "shock"), f"the left in {block.keyword}"
+            )
             what, place = f"The initial value of '{name}'", self.source.place(token)
-            self.now.initval[name] = self.now.number(scope.postfix(term), what, place)
+            is_guess = self.symbols.kinds[name] == "variable"
+            try:
+                expression = read_outside(self, term, token, block.keyword, guess=is_guess)
+            except UnevaluableError as error:
+                self.now.set(name, error.at(self.line))
+                continue
+            unused = name in closed
+            value = (
+                self.now.value(expression) if unused else self.now.number(expression, what, place)
+            )
+            self.now.set(name, value)
+
+    def _plan_homotopy(self, block: Statement) -> None:
+        for _, names, fields in block.items:
+            name = self.symbols.require(names[0], ("parameter", "shock"), "homotopy_setup")
+            if len(fields) not in (1, 2) or None in fields:
+                problem = "A line of homotopy_setup is 'name, end;' or 'name, start, end;'."
+                raise self.source.error(names[0], problem)
+            *start, self._homotopy[name] = (self._needed_now(f, names[0]) for f in fields)
+            for value in start:
+                self.now.set(name, value)
+
+    def _needed_now(self, term: Term, token: Any) -> float:
+        try:
+            expression = read_outside(self, term, token, "homotopy_setup")
+        except UnevaluableError as error:
+            raise needed(error.at(self.line), f"'{token}'") from None
+        return self.now.number(expression, f"The value of '{token}'", self.source.place(token))
 
     def _check(self, command: Statement) -> None:
         if command.items:
-            problem = f"A semicolon is missing after '{command.token}'. Add ';'."
-            raise self.source.error(command.token, problem)
+            raise self.source.error(command.token, MISSING_SEMICOLON)
         check_options(self.source, command)
 
     def _steady(self, command: Statement) -> None:
         self._check(command)
-        if "nocheck" in check_options(self.source, command):
-            self.now.check_steady_state = False
-        self._set_steady_state_parameters()
-
-    def _estimation(self, command: Statement) -> None:
-        self.now.options |= {name.lower(): value for name, value in command.options}
-        self.now.check_steady_state &= "diffuse_filter" not in self.now.options
-        self.at_estimation = self.at_estimation or (command, self.now.copy())
-        self.at_first_solution = self.at_first_solution or self.now.copy()
+        self.now.set_options(check_options(self.source, command))
+        if command.keyword == "steady":
+            if len(self.now.waypoints) < _MAX_WAYPOINTS:
+                self.now.waypoints.append(dict(self.now.parameters))
+            # Dynare's default is a homotopy wherever the file has set one up.
+            for name, value in self._homotopy.items():
+                self.now.set(name, value)
+        self._compute_steady_state(self.source.place(command.token), command.keyword == "steady")
 
     def _stoch_simul(self, command: Statement) -> None:
-        self.now.options |= check_options(self.source, command)
-        order = check_options(self.source, command).get("order", "1").lstrip("0")
+        options = check_options(self.source, command)
+        order = options.get("order", "1").lstrip("0")
         if not (order.isascii() and order.isdigit()):
             problem = "The order of stoch_simul must be a positive whole number. Write order=1."
             raise self.source.error(command.token, problem)
-        for token in command.items:
-            self.symbols.require(token, ("variable",), "the list after stoch_simul")
-        if self.at_first_solution is None:
-            self.at_first_solution = self.now.copy()
-            if order != "1":
-                warn(
-                    self.source.place(command.token),
-                    f"The file asks for order={order}, but pymc_dsge solves at first order.",
-                )
-        self._set_steady_state_parameters()
+        self._check_listed(command)
+        self.now.set_options(options)
+        self._solve(self.source.place(command.token))
 
-    def _set_steady_state_parameters(self) -> None:
-        """Parameters that `steady_state_model` sets change when a steady state is computed."""
-        values = {name: self.now[name] for name in self.symbols.kinds}
-        for line in self.steady_state_model:
-            values[line.name] = evaluate(line.value, values)
-            if line.name in self.now.parameters:
-                self.now.parameters[line.name] = values[line.name]
+    def _solve(self, place: Place) -> None:
+        self.first = self.first or self._state(place)
+        self._stop_if_settled()
+        self._compute_steady_state(place, replaces_guess=True)
+
+    def _estimation(self, command: Statement) -> None:
+        if self._awaits_estimation:
+            self._check_listed(command)
+            self.now.options.pop("order", None)  # the one option that estimation starts afresh
+            self.now.set_options(estimation_options(self.source, command))
+            self.estimation = self._state(self.source.place(command.token))
+            self.first, self._awaits_estimation = self.first or self.estimation, False
+
+    def _check_listed(self, command: Statement) -> None:
+        for token in command.items:
+            if token not in self.symbols.kinds and token.lower() in keywords.ALL:
+                raise self.source.error(command.token, MISSING_SEMICOLON)
+            if not token.startswith("AUX_"):
+                self.symbols.require(token, ("variable", "shock"), f"the list of {command.keyword}")
+
+    def _compute_steady_state(self, place: Place, replaces_guess: bool) -> None:
+        """Parameters that `steady_state_model` sets change whenever it is computed."""
+        variables = self.symbols.named("variable")
+        self.steps += len(self.symbols.kinds) / 20
+        if replaces_guess and not self.steady_lines:
+            unknown = Unknown(line_of(place), "the file goes on to read the steady state it finds")
+            self.now.steady = dict.fromkeys(variables, unknown)
+        for assigned in run_lines(self, self.steady_lines, self.now):
+            for name, value in assigned.items():
+                if name in self.bits:
+                    self.now.set(name, value)
+                elif replaces_guess and name in self.symbols.kinds:
+                    self.now.steady[name] = value
+
+
+def _about_estimation(statements: Sequence[Statement]) -> list[Statement]:
+    """The blocks of priors and the first `estimation`; later blocks only if none precedes it."""
+    found: list[Statement] = []
+    for statement in statements:
+        if statement.keyword in keywords.PRIOR_BLOCKS or statement.keyword == "estimation":
+            found.append(statement)
+            if statement.keyword == "estimation" and len(found) > 1:
+                break
+    return found

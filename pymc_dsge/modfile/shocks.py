@@ -4,23 +4,32 @@ import math
 from collections.abc import Collection
 from dataclasses import replace
 
-from pymc_dsge.modfile.calibration import Calibration, Link
+import numpy as np
+
+from pymc_dsge.matlab.evaluator import guarded
+from pymc_dsge.matlab.statements import Simple
+from pymc_dsge.matlab.tokens import phrases
+from pymc_dsge.matlab.values import UnevaluableError, scalar
+from pymc_dsge.modfile.calibration import Calibration, Link, line_of, needed
 from pymc_dsge.modfile.description import Comovement, Place
-from pymc_dsge.modfile.expressions import Scope, names_in
+from pymc_dsge.modfile.expressions import names_in
+from pymc_dsge.modfile.globals import set_covariance
 from pymc_dsge.modfile.options import check_options
+from pymc_dsge.modfile.outside import read_outside
 from pymc_dsge.modfile.source import warn
 from pymc_dsge.modfile.symbols import Symbols
 from pymc_dsge.modfile.syntax import ShockLine, Statement
+from pymc_dsge.modfile.workspace import Workspace
 
 _ROUNDING = 1e-12
 
 
-def run_shocks(
-    symbols: Symbols, block: Statement, calibration: Calibration, estimated: Collection[str]
-) -> None:
+def run_shocks(workspace: Workspace, block: Statement, estimated: Collection[str]) -> None:
+    symbols, calibration = workspace.symbols, workspace.now
     if "overwrite" in check_options(symbols.source, block):
         calibration.stderrs.clear()
         calibration.links.clear()
+        calibration.shock_doubts.clear()
     seen: set[frozenset[str]] = set()
     # Variances come first, whatever the order of the lines.
     for line in sorted(block.items, key=lambda line: len(line.names)):
@@ -31,7 +40,11 @@ def run_shocks(
         if frozenset(names) in seen:
             raise place.error(f"{what} is set twice in this block. Remove one of the two lines.")
         seen.add(frozenset(names))
-        expression = Scope(symbols, "a value in the shocks block").postfix(line.value)
+        try:
+            expression = read_outside(workspace, line.value, line.names[0], "the shocks block")
+        except UnevaluableError as error:
+            calibration.shock_doubts[frozenset(names)] = error.at(workspace.line)
+            continue
         for name in sorted(names_in([expression])):
             if name in estimated:
                 raise place.error(
@@ -40,6 +53,32 @@ def run_shocks(
                     "move the parameter into the model's equations."
                 )
         _set(calibration, line, calibration.number(expression, what, place), what, place)
+        calibration.shock_doubts.pop(frozenset(names), None)
+
+
+def run_sigma_e(workspace: Workspace, command: Statement) -> None:
+    """The old form, `Sigma_e = [1 0.1; 2];`: the upper or the lower triangle of the covariance."""
+    shocks, place = workspace.symbols.named("shock"), workspace.symbols.source.place(command.token)
+    workspace.line, n = line_of(place), len(shocks)
+    try:
+        with guarded():
+            (phrase,) = phrases(command.items[0], lambda _: workspace.line)
+            kind, rows = Simple(phrase).value
+            if kind != "value":
+                rows = [[scalar(workspace.value(item)) for item in row] for row in rows]
+            lengths, entries = [len(row) for row in rows], [x for row in rows for x in row]
+    except UnevaluableError as error:
+        raise needed(error.at(workspace.line), "the covariance of the shocks") from None
+    Q = np.zeros((n, n))
+    lower = lengths == [*range(1, n + 1)]
+    if lower or lengths == [*range(n, 0, -1)]:
+        Q[np.tril_indices(n) if lower else np.triu_indices(n)] = entries
+    if not (lower or lengths == [*range(n, 0, -1)]) or not (np.diag(Q) >= 0).all():
+        raise place.error(
+            f"Sigma_e must be a triangle of the covariance matrix of the {n} shocks. Correct it, or "
+            "use a shocks block."
+        )
+    set_covariance(workspace.now, shocks, Q + Q.T - np.diag(np.diag(Q)), place)
 
 
 def _set(calibration: Calibration, line: ShockLine, value: float, what: str, place: Place) -> None:

@@ -1,6 +1,7 @@
 """The declared names: variables, shocks, parameters and observables."""
 
 from collections.abc import Sequence
+from copy import copy
 
 from lark import Token
 
@@ -8,10 +9,18 @@ from pymc_dsge.errors import did_you_mean
 from pymc_dsge.modfile.builtin_names import CONSTANTS, FUNCTIONS
 from pymc_dsge.modfile.options import check_options
 from pymc_dsge.modfile.source import Source, warn
-from pymc_dsge.modfile.syntax import Declared, Statement, items_of
+from pymc_dsge.modfile.syntax import Declared, Option, Statement, items_of
 
-_KIND_BY_KEYWORD = {"var": "variable", "varexo": "shock", "parameters": "parameter"}
-_KEYWORD_BY_KIND = {kind: keyword for keyword, kind in _KIND_BY_KEYWORD.items()}
+_KEYWORD_BY_KIND = {
+    "variable": "var",
+    "shock": "varexo",
+    "parameter": "parameters",
+    "trend": "trend_var",
+}
+_KIND_BY_KEYWORD = {keyword: kind for kind, keyword in _KEYWORD_BY_KIND.items()} | {
+    "varexo_det": "shock",
+    "log_trend_var": "trend",
+}
 
 
 class Symbols:
@@ -22,14 +31,22 @@ class Symbols:
         self.kinds: dict[str, str] = {}
         self.declarations: dict[str, Token] = {}
         self.long_names: dict[str, str] = {}
+        self.growth: dict[str, Option] = {}  # a trend's growth factor, or a variable's deflator
         for statement in statements:
             if statement.keyword in _KIND_BY_KEYWORD:
                 check_options(source, statement)
                 for declared in statement.items:
                     self._declare(declared, _KIND_BY_KEYWORD[statement.keyword])
+                    self.growth |= {str(declared.name): option for option in statement.options}
         self.observables = self._listed(statements, "varobs")
         self.predetermined = frozenset(self._listed(statements, "predetermined_variables"))
         self._check_generated_names()
+
+    def seen_from(self, source: Source) -> "Symbols":
+        """The same names, for reading another text."""
+        other = copy(self)
+        other.source = source
+        return other
 
     def named(self, *kinds: str) -> tuple[str, ...]:
         return tuple(name for name, kind in self.kinds.items() if kind in kinds)
@@ -79,7 +96,7 @@ class Symbols:
         refuse_builtin(self.source, token)
         if name in self.kinds:
             earlier = f"'{name}' is already a {self.kinds[name]}, declared on line "
-            earlier += str(self.declarations[name].line)
+            earlier += str(self.source.place(self.declarations[name]).line)
             if self.kinds[name] != kind:
                 problem = f"{earlier}, and cannot also be a {kind}. Rename one of the two."
                 raise self.source.error(token, problem)
@@ -126,3 +143,5 @@ def refuse_builtin(source: Source, token: Token) -> None:
     if token.lower() in FUNCTIONS or token.lower() in CONSTANTS:
         problem = f"'{token}' is a built-in function or constant. Choose another name."
         raise source.error(token, problem)
+    if "." in token:
+        raise source.error(token, f"The name '{token}' holds a dot. Choose another name.")

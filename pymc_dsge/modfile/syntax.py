@@ -1,6 +1,5 @@
 """Statements as they are written, before any name has a meaning. Tokens carry their line."""
 
-import re
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
@@ -15,10 +14,10 @@ class Term(NamedTuple):
 
 
 class Option(NamedTuple):
-    """`value` is unquoted, and empty for a bare option."""
+    """`value` is unquoted text, empty for a bare option, or the `Term` of a deflator."""
 
     name: Token
-    value: str
+    value: Any = ""
 
 
 class Declared(NamedTuple):
@@ -30,6 +29,13 @@ class Definition(NamedTuple):
     """A calibration, a model-local variable, a trend or a line of a block of assignments."""
 
     name: Token
+    value: Term
+
+
+class Results(NamedTuple):
+    """`[a, b] = f(x);` in steady_state_model."""
+
+    names: tuple[Token, ...]
     value: Term
 
 
@@ -46,7 +52,7 @@ class ShockLine(NamedTuple):
 
 
 class Row(NamedTuple):
-    """A line of `estimated_params` or `estimated_params_init`. Empty fields are None."""
+    """A line of `estimated_params` or a block like it. Empty fields are None."""
 
     kind: Literal["parameter", "stderr", "corr"]
     names: tuple[Token, ...]
@@ -84,15 +90,8 @@ class StatementBuilder(Transformer):
     def calibration(self, name: Token, value: Term) -> Statement:
         return Statement("=", name, (), (Definition(name, value),))
 
-    def command(
-        self, head: Token, options: tuple[Option, ...], names: tuple[Token, ...]
-    ) -> Statement:
-        return Statement(head.lower(), head, options, names)
-
-    def estimation(self, head: Token) -> Statement:
-        written = re.findall(r"""(\w+)\s*(?:=\s*('[^']*'|\[.*?\]|\(.*?\)|[^,)]*))?""", head[10:])
-        options = (Option(head.update(value=k), v.strip().strip("'")) for k, v in written)
-        return Statement("estimation", head, tuple(options), ())
+    def growth(self, *name_and_value: Any) -> tuple[Option, ...]:
+        return (Option(*name_and_value),) if name_and_value else ()
 
     def block(self, head: Token, options: tuple[Option, ...], *lines_and_end: Any) -> Statement:
         return Statement(head.lower(), head, options, lines_and_end[:-1])
@@ -112,6 +111,9 @@ class StatementBuilder(Transformer):
         return Definition(name, value)
 
     local = trend = definition
+
+    def results(self, names: tuple[Token, ...], value: Term) -> Results:
+        return Results(names, value)
 
     def equation(self, tags: tuple[Option, ...], left: Term, right: Term | None = None) -> Equality:
         return Equality(tags, left, right)
@@ -149,7 +151,7 @@ class StatementBuilder(Transformer):
 
 
 def first_token(term: Term) -> Token:
-    while len(term.arguments) == 2 and term.token.type != "NAME":
+    while len(term.arguments) == 2 and not term.token[0].isalpha():
         term = term.arguments[0]
     return term.token
 

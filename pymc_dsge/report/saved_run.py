@@ -11,6 +11,7 @@ from pymc_dsge.errors import DSGEError, DSGEWarning
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.sample import STARTS, Sample
 from pymc_dsge.modfile import parse_mod
+from pymc_dsge.modfile.attachments import unpack
 
 _ATTRIBUTES = ("model_name", "model_text", "sample", "presample", "sampler", "random_seed")
 _FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}
@@ -26,7 +27,8 @@ def model_of(idata: Any, source: object) -> DSGEModel:
             "wrote, or a saved result of estimate()."
         )
     with warnings.catch_warnings(action="ignore", category=DSGEWarning):  # given when it was run
-        model = DSGEModel._build(parse_mod(attrs["model_text"], f"{attrs['model_name']}.mod"))
+        file, stored = f"{attrs['model_name']}.mod", unpack(attrs.get("model_attachments", ""))
+        model = DSGEModel._build(parse_mod(attrs["model_text"], file, stored))
         model = model._at_estimation
     if missing := [name for name in model.estimated if name not in found["posterior"]]:
         raise DSGEError(

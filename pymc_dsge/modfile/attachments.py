@@ -1,0 +1,55 @@
+"""Store what a model was read from, so that it can be read again when its files are gone."""
+
+import base64
+import json
+import zlib
+from dataclasses import asdict
+from typing import Any
+
+from pymc_dsge.errors import DSGEError
+from pymc_dsge.matlab.limits import MAX_FILE_BYTES
+from pymc_dsge.modfile.description import Attachments, SuppliedSteadyState
+
+_VERSION = 1
+
+
+def pack(attachments: Attachments) -> str:
+    """As JSON, or empty if the model's own text is enough."""
+    if attachments == Attachments():
+        return ""
+    files = attachments.files.items()
+    return json.dumps({
+        "version": _VERSION,
+        "defines": {name: _tagged(value) for name, value in attachments.defines.items()},
+        "files": {name: base64.b64encode(zlib.compress(data)).decode() for name, data in files},
+        "steady_state": attachments.steady_state and asdict(attachments.steady_state),
+    })  # fmt: skip
+
+
+def unpack(packed: str) -> Attachments:
+    if not packed:
+        return Attachments()
+    try:
+        stored = json.loads(packed, object_hook=_untagged)
+        if stored["version"] > _VERSION:
+            raise DSGEError("This result's model was stored by a newer pymc_dsge. Upgrade.")
+        files = {
+            name: zlib.decompressobj().decompress(base64.b64decode(data), MAX_FILE_BYTES)
+            for name, data in stored["files"].items()
+        }
+        supplied = stored["steady_state"] and SuppliedSteadyState(**stored["steady_state"])
+        return Attachments(stored["defines"], files, supplied)
+    except (AttributeError, KeyError, TypeError, ValueError, zlib.error):
+        raise DSGEError("The files stored with this result's model are damaged.") from None
+
+
+def _tagged(value: Any) -> Any:
+    """JSON would turn a tuple into an array."""
+    if isinstance(value, list | tuple):
+        members = [*map(_tagged, value)]
+        return members if isinstance(value, list) else {"()": members}
+    return value
+
+
+def _untagged(members: dict[str, Any]) -> Any:
+    return tuple(members["()"]) if members.keys() == {"()"} else members

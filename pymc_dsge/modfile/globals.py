@@ -1,0 +1,97 @@
+"""Dynare's structures `M_` and `options_`, through which MATLAB lines reach the model."""
+
+import math
+from itertools import combinations
+from pathlib import PurePath
+
+import numpy as np
+
+from pymc_dsge.matlab import Line, Unknown, Value
+from pymc_dsge.modfile.calibration import Calibration, Link, Origin
+from pymc_dsge.modfile.description import Comovement, Place
+from pymc_dsge.modfile.symbols import Symbols
+
+EVERY_SHOCK = frozenset[str]()
+_UNREAD_COVARIANCES = ("H", "Correlation_matrix", "Correlation_matrix_ME")
+
+
+def model_structure(symbols: Symbols, now: Calibration) -> dict[str, Value]:
+    names = {
+        "param": [*now.parameters],
+        "endo": [*symbols.named("variable")],
+        "exo": [*symbols.named("shock")],
+    }
+    doubt = next((v for k, v in now.doubts.items() if k in now.parameters), None)
+    return {
+        **{f"{kind}_names": listed for kind, listed in names.items()},
+        **{f"{kind}_nbr": np.array([[float(len(listed))]]) for kind, listed in names.items()},
+        "orig_endo_nbr": np.array([[float(len(names["endo"]))]]),
+        "fname": PurePath(symbols.source.file).stem,
+        "params": doubt or np.array([*now.parameters.values()])[:, None],
+        "Sigma_e": next(iter(now.shock_doubts.values()), None) or _covariance(names["exo"], now),
+    }
+
+
+def _covariance(shocks: list[str], now: Calibration) -> Value:
+    Q = np.diag([now.stderrs.get(name, 0.0) ** 2 for name in shocks])
+    for pair, scale in now.links.values():
+        if pair.first in shocks:
+            i, j = shocks.index(pair.first), shocks.index(pair.second)
+            Q[i, j] = Q[j, i] = pair.value * (scale if pair.kind == "correlation" else 1)
+    return Q
+
+
+def write_model(symbols: Symbols, now: Calibration, new: Value, line: Line) -> None:
+    """Take over what a line has written into `M_`."""
+    old, place = model_structure(symbols, now), Place(*line)
+    misfit = Unknown(line, "what it writes into M_ does not fit the model")
+    if (
+        not isinstance(new, dict)
+        or new.get("param_names", old["param_names"]) != old["param_names"]
+    ):
+        new = dict.fromkeys(("params", "Sigma_e"), new if isinstance(new, Unknown) else misfit)
+    values = new.get("params", old["params"])
+    if isinstance(values, np.ndarray) and values.size == len(now.parameters):
+        for (name, before), value in zip([*now.parameters.items()], values.flat, strict=True):
+            if value != before and not (math.isnan(value) and math.isnan(before)):
+                now.set(name, float(value))
+                now.origins[name] = Origin(place, 0)
+    elif values is not old["params"]:
+        for name in now.parameters:
+            now.set(name, values if isinstance(values, Unknown) else misfit)
+    Q, shocks = new.get("Sigma_e", old["Sigma_e"]), symbols.named("shock")
+    if any(field in new for field in _UNREAD_COVARIANCES):
+        now.shock_doubts[EVERY_SHOCK] = Unknown(line, "that field of M_ is not supported")
+    elif Q is not old["Sigma_e"] and not np.array_equal(Q, old["Sigma_e"]):
+        fits = np.shape(Q) == (len(shocks),) * 2 and (Q == Q.T).all() and (np.diag(Q) >= 0).all()
+        if fits:
+            set_covariance(now, shocks, Q, place)
+        else:
+            now.shock_doubts[EVERY_SHOCK] = Q if isinstance(Q, Unknown) else misfit
+
+
+def set_covariance(now: Calibration, shocks: tuple[str, ...], Q: Value, place: Place) -> None:
+    now.stderrs |= dict(zip(shocks, np.sqrt(np.diag(Q)).tolist(), strict=True))
+    now.shock_doubts = {k: v for k, v in now.shock_doubts.items() if not k <= set(shocks)}
+    now.links = {k: v for k, v in now.links.items() if not k <= set(shocks)}
+    for i, j in combinations(np.flatnonzero(np.count_nonzero(Q - np.diag(np.diag(Q)), 0)), 2):
+        if Q[i, j]:
+            pair = Comovement(shocks[i], shocks[j], "covariance", float(Q[i, j]), place)
+            now.links[frozenset((shocks[i], shocks[j]))] = Link(pair, math.sqrt(Q[i, i] * Q[j, j]))
+
+
+def write_options(now: Calibration, new: Value, line: Line) -> None:
+    """Take over the fields that a line has written into `options_`."""
+    fields = dict(new) if isinstance(new, dict) else {}
+    if isinstance(steady := fields.get("steadystate"), dict):
+        fields |= steady
+    for name, value in fields.items():
+        if isinstance(value, np.ndarray) and value.size <= 1:
+            value = f"{float(value.item()):.15g}" if value.size else None
+        if isinstance(value, str):
+            now.set_options({name.lower(): value})
+        elif value is None:
+            now.options.pop(name.lower(), None)
+        else:
+            unread = Unknown(line, "the option is neither one number nor a text")
+            now.option_doubts[name.lower()] = value if isinstance(value, Unknown) else unread
