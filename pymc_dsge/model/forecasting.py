@@ -47,7 +47,7 @@ def forecast(
         end = run_smoother(system, sample.deviations(system), sample.start).end
         errors = lower_factor(system.H).mT @ system.measured(everything) * measurement_errors
         mean, variance = _free(system, end, horizon, everything)
-        mean += sample.baseline(system, everything, sample.origin + periods + np.arange(horizon))
+        mean += sample.baseline(system, everything, sample.times[-1] + 1 + np.arange(horizon))
         variance += (errors**2).sum(axis=1, keepdims=True)
         if count:
             loadings = _loadings(system, end, horizon, everything, errors, len(path))

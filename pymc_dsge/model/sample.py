@@ -51,7 +51,7 @@ class Sample:
 
     @property
     def times(self) -> Floats:
-        return self.origin + np.arange(len(self.y))
+        return np.arange(len(self.y), dtype=float) + self.origin
 
     def deviations(self, system: StateSpace) -> Floats:
         """The observables less their steady state and trend, (vector, period, p)."""

@@ -49,7 +49,7 @@ def run_trial(
         design,
         system,
         innovations,
-        sample.origin + np.arange(len(sample.chosen)),
+        sample.origin + np.arange(len(sample.chosen), dtype=float),
         np.random.default_rng(seed),
     )
     x = design.filtered(np.concatenate([sample.chosen[None], simulated]))
