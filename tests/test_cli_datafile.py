@@ -68,6 +68,15 @@ def test_defines_reach_the_model(monkeypatch):
     assert main(["estimate", "my.mod", "-D", "=3"]) == 2
 
 
+def test_a_saved_run_remembers_its_defines(monkeypatch):
+    monkeypatch.setattr("pymc_dsge.report.page.render_page", lambda *_: "")
+    path = write_model(Path(), "plain")
+    path.write_text(path.read_text().replace("slope = 0.01", "slope = @{slope}"))
+    assert main(["estimate", str(path), "-D", "slope=0.02", *QUICK]) == 0
+    path.unlink()
+    assert model_of(read_posterior(Path("out")), "out").parameters["slope"] == 0.02
+
+
 def test_the_indirect_test_reads_the_datafile(capsys):
     assert main(["test", str(write_model(Path(), "prefilter")), "--bootstraps", "200"]) == 0
     assert "full, 14 periods" in capsys.readouterr().out

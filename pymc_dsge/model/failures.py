@@ -12,7 +12,12 @@ from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.steady_state import TOLERANCE
 from pymc_dsge.model.disturbances import filter_matrices
 from pymc_dsge.model.state_space import StateSpace, dense
-from pymc_dsge.model.stationarity import state_covariance, stationary_part, unit_root_projector
+from pymc_dsge.model.stationarity import (
+    listed,
+    state_covariance,
+    stationary_part,
+    unit_root_projector,
+)
 from pymc_dsge.model.translation import Translation
 from pymc_dsge.modfile import Description
 
@@ -77,6 +82,13 @@ def _no_steady_state(description: Description, translation: Translation, values:
     undefined = {
         v for v, x in zip(description.variables, steady, strict=True) if not np.isfinite(x)
     }
+    residuals = values[translation.part(Part.RESIDUALS)[:, 2]]
+    if description.loglinear and undefined and (abs(residuals) <= TOLERANCE).all():
+        return (
+            f"the steady state of {listed(sorted(undefined))} is not positive, so the option "
+            "loglinear cannot take its logarithm. Drop the option, or write such a variable as "
+            "the log of a new one."
+        )
     for line in description.steady_state_model or ():
         if line.name in undefined:
             return (
@@ -84,7 +96,6 @@ def _no_steady_state(description: Description, translation: Translation, values:
                 f"{line.place.line}). Look for a log or power of a negative number, or a division "
                 "by zero, and change the parameters behind it."
             )
-    residuals = values[translation.part(Part.RESIDUALS)[:, 2]]
     sizes = np.nan_to_num(abs(residuals), nan=np.inf)
     worst = ", ".join(
         f"{residuals[i]:.3g} in {_equation(description, i)}"

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from pymc_dsge.kernels.program import Part, Program, assemble
+from pymc_dsge.kernels.tape import Op
 from pymc_dsge.model.first_order import FirstOrder, Slopes, to_first_order
 from pymc_dsge.model.graph import Graph, Node
 from pymc_dsge.model.inputs import covariance
@@ -62,6 +63,8 @@ def translate(
 
     system = equations.first_order()
     slopes = equations.at(steady, [node for _, _, node in system.jacobian])
+    if description.loglinear:
+        steady = [_logarithm(graph, level) for level in steady]
     parts = {
         Part.GUESS: _column(guesses if unknowns else []),
         Part.RESIDUALS: _column(residuals if unknowns or description.check_steady_state else []),
@@ -154,7 +157,19 @@ class _Equations:
             rows.append({self._dated[symbol]: slope for symbol, slope in slopes.items()})
             rows[-1][name, 0] = graph.number(-1.0)
         variables = (*description.variables, *self._expected)
+        if description.loglinear:  # dx = x d(log x)
+            level = {name: self._look_up(Name(name, steady=True)) for name in variables}
+            rows = [
+                {at: graph.apply(Op.MUL, s, level.get(at[0], graph.one)) for at, s in row.items()}
+                for row in rows
+            ]
         return to_first_order(graph, rows, variables, description.shocks)
+
+
+def _logarithm(graph: Graph, level: Node) -> Node:
+    """As in Dynare, not finite for a zero that a search has left as a rounding error."""
+    positive = graph.apply(Op.LE, graph.number(1e-16), level)
+    return graph.apply(Op.LOG, graph.apply(Op.MUL, level, positive))
 
 
 def _column(nodes: Sequence[Node]) -> Entries:

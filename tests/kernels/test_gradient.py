@@ -3,7 +3,7 @@ import pytest
 
 from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model.likelihood import Likelihood
-from tests.reference.estimation.cases import series
+from tests.reference.estimation.cases import HERE, series
 from tests.support import (
     BUNDLED,
     load,
@@ -60,6 +60,11 @@ def test_gradient_from_the_other_starts(name, gaps, presample, start):
     model = load(name)
     y, names = series(gaps)[list(model.observables)], list(model.parameters)
     assert_gradient(model, vector(model), y, presample, names, start=start, origin=-3.5)
+
+
+def test_gradient_in_logs(from_text):
+    model = from_text((HERE / "levels.mod").read_text() + "estimation(loglinear);")
+    assert_gradient(model, vector(model), series()[["out", "k"]], 0, list(model.parameters))
 
 
 def test_gradient_where_a_parameter_turns_the_unit_roots(from_text):

@@ -85,6 +85,11 @@ def test_loglinear_takes_logs_of_the_users_data(case):
         case("loglinear").loglik(data={"out": [1, -1], "k": [1, 1]})
 
 
+def test_loglinear_needs_a_positive_steady_state(with_command):
+    with pytest.raises(dsge.SteadyStateError, match="demand, gap, infl is not positive"):
+        with_command("centred", "estimation(datafile=full, loglinear);").solve()
+
+
 def test_init_overrides_the_file(case):
     assert case("plain").loglik(init="wide") == case("wide").loglik()
     assert case("wide").loglik(init="stationary") == case("plain").loglik()

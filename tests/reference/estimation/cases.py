@@ -12,6 +12,7 @@ CASES = {
     "workbook": ("levels", "datafile=book, xls_sheet=second, xls_range=B3:G20, first_obs=2"),
     "loglinear": ("levels", "datafile=gaps, loglinear, first_obs=3"),
     "logdata": ("levels", "datafile=full, loglinear, logdata"),
+    "loglinear_wide": ("levels", "datafile=full, loglinear, lik_init=2"),
     "wide": ("levels", "datafile=full, lik_init=2"),
     "wide_gaps": ("levels", "datafile=gaps, lik_init=2, presample=2"),
     "no_unit_root": ("levels", "datafile=full, lik_init=3"),
