@@ -115,6 +115,7 @@ class _Octave:
             self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
         here = Path(__file__).parent.resolve()
         self._send(f"addpath('{DYNARE}/matlab', '{here}', '{self.stubs}'); dynare_config();")
+        self._send("try, pkg load io statistics; end")
 
     def _send(self, line: str) -> None:
         self.process.stdin.write(f"{line}\n".encode())

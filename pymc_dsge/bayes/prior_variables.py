@@ -31,8 +31,9 @@ def priors(model: DSGEModel, exclude: str | Iterable[str] = ()) -> dict[str, Any
         first = model.priors[flat[0]]
         warnings.warn(
             "The file gives no priors, so each parameter is uniform between its bounds, as "
-            f"{flat[0]} is on [{first.lower:g}, {first.upper:g}]. The mode is the maximum-likelihood "
-            "estimate. A marginal likelihood depends on those bounds, and cannot rank models.",
+            f"{flat[0]} is on [{first.lower:g}, {first.upper:g}]. The mode is the "
+            "maximum-likelihood estimate. A marginal likelihood depends on those bounds, and "
+            "cannot rank models.",
             DSGEWarning,
             stacklevel=2,
         )

@@ -11,6 +11,7 @@ from pymc_dsge.matlab import indexing, operators
 from pymc_dsge.matlab.expressions import Tree
 from pymc_dsge.matlab.functions import FUNCTIONS
 from pymc_dsge.matlab.limits import ELEMENTS_PER_STEP, MAX_CALL_DEPTH, MAX_STEPS
+from pymc_dsge.matlab.roots import find_root
 from pymc_dsge.matlab.values import (
     ANY_OTHER,
     UnevaluableError,
@@ -67,6 +68,9 @@ class Evaluator:
             return [matrix(length) for length in shape_of(*arguments)]
         if name == "deal":
             return arguments * wanted if len(arguments) == 1 else arguments
+        if name in ("fzero", "fsolve"):
+            self.spend(200)
+            return find_root(name, *arguments)
         if name not in FUNCTIONS:
             raise UnevaluableError(self.variables.get(ANY_OTHER) or self.missing(name))
         self.spend(2 + sum(map(_weight, arguments)) * (20 if name in _COSTLY else 1))
@@ -110,6 +114,8 @@ class Evaluator:
             case ("@", names, body):
                 self.spend(len(self.variables) / 50)
                 return [self._handle(names, body, dict(self.variables))]
+            case ("@", name):
+                return [lambda *arguments: known(self.call(name, [*arguments], 1)[0])]
             case ("end",) if self._end:
                 return [matrix(self._end())]
         raise UnevaluableError("it is not MATLAB that pymc_dsge can read")

@@ -7,7 +7,7 @@ from pymc_dsge.matlab.tokens import Token
 from pymc_dsge.matlab.values import UnevaluableError
 
 # ("value", v)  ("name", n)  ("end",)  (":",)  ("unary", sign, a)  ("chain", a, [(sign, b), ...])
-# ("range", [a, b] or [a, step, b])  ("[", rows)  ("{", rows)  ("@", names, body)
+# ("range", [a, b] or [a, step, b])  ("[", rows)  ("{", rows)  ("@", names, body)  ("@", n)
 # ("select", a, [("(", arguments) or ("{", arguments) or (".", tree of the field's name), ...])
 Tree = tuple[Any, ...]
 
@@ -116,6 +116,8 @@ class _Parser:
         if kind == "(":
             (inner,) = self._arguments(")")
             return ("chain", inner, [])
+        if kind == "@" and self.next.kind == "name":
+            return ("@", self.take().value)
         if kind == "@":
             self.take("(")
             return ("@", [name for _, name in self._arguments(")")], self.expression())

@@ -132,6 +132,13 @@ def _strcmp(a: Value, b: Value) -> Array:
     return np.array([[isinstance(a, str) and isinstance(b, str) and a == b]])
 
 
+def _isfield(structure: Value, name: Value) -> bool:
+    # Dynare's own structures have more fields than those that are kept here.
+    if text(name) not in structure and (not structure or "param_nbr" in structure):
+        raise UnevaluableError(f"it is not known whether there is a field '{text(name)}'")
+    return text(name) in structure
+
+
 def _strmatch(word: Value, words: Value, exact: Value = None) -> Array:
     matches = str.startswith if exact is None else str.__eq__
     return _find(np.array([[matches(text(each).rstrip(), text(word))] for each in words]))
@@ -201,5 +208,9 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "filesep": lambda: "/",
     "struct": lambda *pairs: dict(zip(map(text, pairs[::2]), pairs[1::2], strict=True)),
     "fieldnames": lambda structure: [*structure.keys()],
+    "isfield": _isfield, "isreal": lambda x: matrix(x) is not None,
+    "optimset": lambda *_: {}, "optimoptions": lambda *_: {},
+    "logncdf": lambda x, *moments: _special("ndtr", _standardised(np.log(matrix(x)), *moments)),
+    "lognpdf": lambda x, *moments: _normpdf(np.log(matrix(x)), *moments) / matrix(x),
 }
 # fmt: on

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Floats, Part, Program
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
+from pymc_dsge.kernels.status import Status
 from pymc_dsge.kernels.steady_state import TOLERANCE
 from pymc_dsge.model.translation import Translation
 
@@ -44,6 +45,11 @@ class StaticModel:
 
     def is_solved(self, x: Floats) -> bool:
         return bool((abs(self.evaluate(x)[0]) <= TOLERANCE).all() and np.isfinite(x).all())
+
+    def has_solution(self, x: Floats) -> bool:
+        """Whether the dynamic model has a unique stable solution around this steady state."""
+        point = np.r_[self.theta, x][None]
+        return solve_many(self._fixed, point, UNIT_ROOTS_ALLOWED, []).status[0] == Status.OK
 
     def by_kernel(self) -> Floats:
         """Where the kernels' own search ends."""

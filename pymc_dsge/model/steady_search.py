@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pymc_dsge.errors import SteadyStateError
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.steady_state import TOLERANCE
@@ -29,15 +30,63 @@ def anchored(
         return _completed(description, first, inputs) or first
     static = StaticModel(first, np.array([*inputs.values()]))
     if description.linear:
-        return first
-    path = [np.array([p.get(k, v) for k, v in inputs.items()]) for p in description.waypoints]
-    found = _along(static, path) if path else None
-    found = _search(static) if found is None else found
+        found = _nearest(static)
+    else:
+        path = [np.array([p.get(k, v) for k, v in inputs.items()]) for p in description.waypoints]
+        found = _along(static, path) if path else None
+        found = _search(static) if found is None else found
+        found = None if found is None else _pinned(description, static, found)
     return first if found is None else translate(description, inputs, found.tolist())
 
 
+def _nearest(static: StaticModel) -> Floats | None:
+    """Of a linear model's many steady states, the one nearest to the guess; None if it has one."""
+    residuals, J = static.evaluate(static.guess)
+    if not (np.isfinite(J).all() and np.isfinite(residuals).all() and residuals.any()):
+        return None
+    step, _, rank, _ = np.linalg.lstsq(J, residuals)
+    return static.guess - step if rank < len(J) else None
+
+
+def _pinned(description: Description, static: StaticModel, found: Floats) -> Floats:
+    """Refuse a point on a continuum of steady states that the solver chose, and not the file."""
+    J = static.evaluate(found)[1]
+    if not np.isfinite(J).all() or static.is_solved(static.guess) or not static.has_solution(found):
+        return found
+    if np.array_equal(J, static.evaluate(static.guess)[1]):
+        return found if (nearest := _nearest(static)) is None else nearest
+    J /= np.maximum(abs(J).max(axis=1, keepdims=True), 1e-6)
+    _, sizes, directions = np.linalg.svd(J * np.maximum(abs(found), 1))
+    loose = (abs(directions[sizes < 1e-14 * sizes[0]]) > 1e-8).any(axis=0)
+    if np.allclose(found[loose], static.guess[loose], 1e-9, 1e-9):
+        return found
+    kept = np.where(loose, static.guess, found)
+    if not loose.all():
+        kept = static.by_trust_region(kept, static.everything, np.flatnonzero(~loose))
+    if static.is_solved(kept):
+        return kept
+    lines = " ".join(
+        f"{description.variables[i]} = {found[i]:.10g};" for i in np.flatnonzero(loose)
+    )
+    raise SteadyStateError(
+        f"{description.file}: a unit root gives the model many steady states, and initval is none "
+        "of them, so the results would depend on where a solver happens to stop. Choose one in "
+        f"initval, for example: {lines}"
+    )
+
+
 def _search(static: StaticModel) -> Floats | None:
-    return next(filter(static.is_solved, _attempts(static)), None)
+    """A point that solves the static model but not the dynamic one may be a spurious limit, as
+    where exp(x) vanishes. Such a point is kept only if the next few attempts find no other."""
+    fallback = None
+    for number, x in enumerate(_attempts(static)):
+        if static.is_solved(x):
+            if static.has_solution(x) or np.array_equal(x, static.guess):
+                return x
+            fallback = x if fallback is None else fallback
+        if fallback is not None and number >= 4:
+            break
+    return fallback
 
 
 def _attempts(static: StaticModel) -> Iterator[Floats]:
@@ -60,7 +109,7 @@ def _starts(static: StaticModel, free: Positions) -> Iterator[Floats]:
 
 
 def _along(static: StaticModel, path: list[Floats]) -> Floats | None:
-    """Follow the steady state from one set of parameters to the next, in strides that it can take."""
+    """Follow the steady state from one set of parameters to the next, in short enough strides."""
     goal = static.theta
     try:
         path = [np.where(np.isnan(theta), goal, theta) for theta in path]

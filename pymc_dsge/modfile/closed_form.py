@@ -59,7 +59,7 @@ def _call(workspace: Workspace, line: Foreign, values: dict[str, float]) -> list
 
 
 def close(workspace: Workspace, lines: SteadyLines, now: Calibration) -> ClosedForm:
-    """A call is evaluated once. Variables can then be solved for at each draw, but not parameters."""
+    """A call is evaluated once. Variables can then be solved for at each draw, parameters not."""
     calls = [line for line in lines if isinstance(line, Foreign)]
     if not calls:
         return ClosedForm(tuple(line for line in lines if isinstance(line, Assignment)), False, {})

@@ -15,20 +15,11 @@ _OTHER_LIKELIHOODS = {
     "heteroskedastic_filter": "Remove it, and keep the variances constant.",
     "conditional_likelihood": "Remove it, to use the Kalman filter.",
 }
-LIKELIHOOD_OPTIONS = (
-    *[
-        "datafile",
-        "xls_sheet",
-        "xls_range",
-        "first_obs",
-        "nobs",
-        "presample",
-        "prefilter",
-        "loglinear",
-        "logdata",
-    ],
-    *["lik_init", "diffuse_filter"],
-)
+_OWN = """
+datafile xls_sheet xls_range first_obs nobs presample prefilter loglinear logdata lik_init
+diffuse_filter
+"""
+LIKELIHOOD_OPTIONS = _OWN.split()
 
 
 def estimation_options(source: Source, command: Statement) -> dict[str, str]:

@@ -25,7 +25,8 @@ _ACCEPTED = {
     "check": "solve_algo qz_zero_threshold maxit tolf",
     "resid": "non_zero 0 1",
     "stoch_simul": (
-        "loglinear order ar drop periods replic simul_replic irf irf_shocks relative_irf irf_plot_threshold "
+        "loglinear order ar drop periods replic "
+        "simul_replic irf irf_shocks relative_irf irf_plot_threshold "
         "graph nograph nodisplay graph_format tex print noprint nocorr nofunctions nomoments "
         "nodecomposition nomodelsummary dr_display_tol contemporaneous_correlation "
         "spectral_density conditional_variance_decomposition hp_filter one_sided_hp_filter "

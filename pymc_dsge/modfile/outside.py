@@ -1,4 +1,4 @@
-"""Expressions outside the model's blocks, which may read MATLAB's variables and call its functions."""
+"""Expressions outside the model's blocks, which may use MATLAB's variables and functions."""
 
 from collections.abc import Callable
 

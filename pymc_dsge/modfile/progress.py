@@ -104,8 +104,8 @@ class Progress:
         last = self.statement[-1]
         if token.type == "$END" or token.line != last.line:
             return last if "SEMICOLON" in expected else None
-        if token == "=":
-            # The next line was taken for a continuation, up to its own equals sign.
+        if token == "=" or last.lower() in keywords.ALL:
+            # The next line was taken for a continuation, up to its own equals sign or options.
             earlier = [other for other in self.statement if other.line != token.line]
             return earlier[-1] if earlier else None
         return None

@@ -75,8 +75,8 @@ def run_sigma_e(workspace: Workspace, command: Statement) -> None:
         Q[np.tril_indices(n) if lower else np.triu_indices(n)] = entries
     if not (lower or lengths == [*range(n, 0, -1)]) or not (np.diag(Q) >= 0).all():
         raise place.error(
-            f"Sigma_e must be a triangle of the covariance matrix of the {n} shocks. Correct it, or "
-            "use a shocks block."
+            f"Sigma_e must be a triangle of the covariance matrix of the {n} shocks. Correct it, "
+            "or use a shocks block."
         )
     set_covariance(workspace.now, shocks, Q + Q.T - np.diag(np.diag(Q)), place)
 

@@ -108,8 +108,9 @@ def from_matlab(
     except UnevaluableError as error:
         if derived := derived & set(used):
             raise ModFileError(
-                f"This file sets the parameters {', '.join(sorted(derived))}, so a numerical steady "
-                f"state cannot take its place, and it cannot be evaluated: {error}. {advice}",
+                f"This file sets the parameters {', '.join(sorted(derived))}, so a numerical "
+                f"steady state cannot take its place, and it cannot be evaluated ({error}). "
+                + advice,
                 label,
             ) from None
         results, start = {}, "initval"
@@ -135,7 +136,9 @@ def _evaluate(
 ) -> dict[str, float]:
     symbols, variables = workspace.symbols, workspace.symbols.named("variable")
     workspace.now, workspace.steps = now.copy(), 0
-    arguments = [matrix([now[k] for k in symbols.named(kind)]).T for kind in ("variable", "shock")]
+    arguments = [
+        np.array([[now[k] for k in symbols.named(kind)]]).T for kind in ("variable", "shock")
+    ]
     if outputs > 2:  # since Dynare 4.6 it takes and returns the parameters
         arguments += [model_structure(symbols, now), {}]
     results = workspace.call(function, arguments, 2 if outputs > 2 else 1)

@@ -19,42 +19,18 @@ from pymc_dsge.modfile.symbols import Symbols
 
 _GLOBAL = "<global>"  # in the variables of a function that shares Dynare's structures
 # Dynare's own functions that only print, draw or save.
-_HARMLESS = frozenset(
-    [
-        "write_latex_parameter_table",
-        "write_latex_definitions",
-        "write_latex_prior_table",
-        "resid",
-        "skipline",
-        "collect_latex_files",
-        "model_diagnostics",
-        "model_info",
-        "dyntable",
-        "datatomfile",
-        "dynare_version",
-        "rplot",
-        "dyn_figure",
-        "dyn_saveas",
-        "generate_trace_plots",
-        "trace_plot",
-        "mh_autocorrelation_function",
-        "set_dynare_seed",
-        "dynasave",
-        "dynatype",
-        "save_params_and_steady_state",
-        "disp_dr",
-        "disp_steady_state",
-        "print_info",
-        "send_endogenous_variables_to_workspace",
-        "send_exogenous_variables_to_workspace",
-        "send_irfs_to_workspace",
-        "dynare_config",
-    ]
-)
+_PRINTING = """
+write_latex_parameter_table write_latex_definitions write_latex_prior_table resid skipline
+collect_latex_files dyntable datatomfile dynare_version dyn_figure dyn_saveas generate_trace_plots
+trace_plot mh_autocorrelation_function set_dynare_seed disp_dr disp_steady_state print_info
+send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace dynare_config
+send_irfs_to_workspace model_diagnostics
+"""
+_HARMLESS = frozenset(_PRINTING.split())
 
 
 class Workspace(Interpreter):
-    """`reads` has a bit for each parameter that the current statement has read, however indirectly."""
+    """`reads` has a bit for each parameter that went into the current statement."""
 
     shared = frozenset(("M_", "oo_", "options_"))
 
@@ -155,11 +131,11 @@ class Workspace(Interpreter):
 
     def missing(self, name: str) -> str:
         self.steps += (len(self.variables) + len(self.bits)) / 5
-        if alike := [k for k in keywords.ALL if len(set(k) ^ set(name.lower())) <= 1]:
-            hint = did_you_mean(name, alike) if len(name) > 4 else ""
-        else:
-            hint = ""
-        hint = hint or did_you_mean(name, [*self.bits, *self.variables])
+        if name in self.bits:
+            return f"MATLAB has no variable '{name}' at this point"
+        # A loose match would offer a keyword for every MATLAB function.
+        alike = [k for k in keywords.ALL if len(name) > 4 and len(set(k) ^ set(name.lower())) <= 1]
+        hint = did_you_mean(name, alike) or did_you_mean(name, [*self.bits, *self.variables])
         hint = f" ({hint[1].lower()}{hint[2:]})" if hint else ""
         return f"'{name}' is not declared, set above, or a function that pymc_dsge knows{hint}"
 
