@@ -11,6 +11,7 @@ from pymc_dsge.matlab import indexing, operators
 from pymc_dsge.matlab.expressions import Tree
 from pymc_dsge.matlab.functions import FUNCTIONS
 from pymc_dsge.matlab.limits import ELEMENTS_PER_STEP, MAX_CALL_DEPTH, MAX_STEPS
+from pymc_dsge.matlab.roots import find_root
 from pymc_dsge.matlab.values import (
     ANY_OTHER,
     UnevaluableError,
@@ -67,14 +68,19 @@ class Evaluator:
             return [matrix(length) for length in shape_of(*arguments)]
         if name == "deal":
             return arguments * wanted if len(arguments) == 1 else arguments
+        if name in ("fzero", "fsolve"):
+            self.spend(200)
+            return find_root(name, *arguments)
         if name not in FUNCTIONS:
-            missing = f"'{name}' is neither a variable nor a function that pymc_dsge knows"
-            raise UnevaluableError(self.variables.get(ANY_OTHER, missing))
+            raise UnevaluableError(self.variables.get(ANY_OTHER) or self.missing(name))
         self.spend(2 + sum(map(_weight, arguments)) * (20 if name in _COSTLY else 1))
         result = FUNCTIONS[name](*arguments)
         if isinstance(result, str | list | dict):
             return [result]
         return [matrix(result) != 0 if np.asarray(result).dtype == bool else matrix(result)]
+
+    def missing(self, name: str) -> str:
+        return f"'{name}' is neither a variable nor a function that pymc_dsge knows"
 
     def value(self, tree: Tree) -> Value:
         result = known(self.values(tree, 1)[0])
@@ -108,6 +114,8 @@ class Evaluator:
             case ("@", names, body):
                 self.spend(len(self.variables) / 50)
                 return [self._handle(names, body, dict(self.variables))]
+            case ("@", name):
+                return [lambda *arguments: known(self.call(name, [*arguments], 1)[0])]
             case ("end",) if self._end:
                 return [matrix(self._end())]
         raise UnevaluableError("it is not MATLAB that pymc_dsge can read")
