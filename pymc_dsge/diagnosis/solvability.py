@@ -54,11 +54,14 @@ def try_points(model: DSGEModel, start: Start) -> Trial:
     filtered = bool(model.observables) and start == Start.STATIONARY
     limit = STATIONARY if filtered else UNIT_ROOTS_ALLOWED
     size = len(model._translation.variables)
-    count = int(np.clip(_WORK / size**3, _FEWEST_DRAWS, _MOST_DRAWS)) * bool(model.estimated)
-    for draws in (count, 4 * count):
+    count = int(np.clip(_WORK / size**3, _FEWEST_DRAWS, _MOST_DRAWS))
+    # The bounds of a maximum-likelihood line are no belief, so they are only a last resort.
+    beliefs = {name: prior for name, prior in model.priors.items() if not prior.flat}
+    for priors, most in ((beliefs, count), (dict(model.priors), 4 * count)):
+        draws = most * bool(priors)
         thetas = np.tile(space.vector(model._start), (2 + draws, 1))
         thetas[0] = space.vector({})
-        for name, prior in model.priors.items():
+        for name, prior in priors.items():
             thetas[2:, space.position[name]] = prior.draw(draws, rng)
         status = _statuses(model, thetas, limit)
         if (status == Status.OK).any():
@@ -95,7 +98,7 @@ def solvability_findings(trial: Trial, estimating: bool) -> Iterator[Finding]:
 
 
 def _prior_share(trial: Trial, share: float) -> Finding:
-    status, names = trial.status[2:], trial.model.estimated
+    status, position = trial.status[2:], trial.model._space.position
     reasons = _statuses(trial.model, trial.thetas[2:][status != Status.OK], UNIT_ROOTS_ALLOWED)
     lost = [
         f"{count / len(status):.1%} {OUTCOMES[kind][1] if kind else 'with a unit root'}"
@@ -103,8 +106,8 @@ def _prior_share(trial: Trial, share: float) -> Finding:
     ]
     message = f"{share:.1%} of the prior solves, in {counted(len(status), 'draw')}"
     message += f"; {in_words(lost)}." if lost else "."
-    draws = trial.thetas[2:, [trial.model._space.position[name] for name in names]]
-    splits = {name: _split(x, status == Status.OK) for name, x in zip(names, draws.T, strict=True)}
+    names = trial.model.estimated
+    splits = {k: _split(trial.thetas[2:, position[k]], status == Status.OK) for k in names}
     largest = max(size for size, _ in splits.values())
     deciding = [k for k in names if splits[k][0] > max(_DECISIVE, 0.4 * largest)]
     deciding.sort(key=lambda name: -splits[name][0])
@@ -124,7 +127,7 @@ def _split(draws: Floats, solved: np.ndarray) -> tuple[float, str]:
     This is the Monte Carlo filtering of Ratto (2008).
     """
     good, bad, order = solved.sum(), (~solved).sum(), np.argsort(draws)
-    if not good or not bad:
+    if not (good and bad and np.ptp(draws)):
         return 0.0, ""
     gaps = np.cumsum(np.where(solved[order], -1 / good, 1 / bad))
     best = abs(gaps).argmax()

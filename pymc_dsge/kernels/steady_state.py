@@ -5,7 +5,7 @@ import math
 from pymc_dsge.kernels import tape
 from pymc_dsge.kernels.arena import Arena, clear, empty, zeros
 from pymc_dsge.kernels.compiling import kernel
-from pymc_dsge.kernels.dense import assign, dot, multiply, transposed
+from pymc_dsge.kernels.dense import assign, copy, dot, multiply, transposed
 from pymc_dsge.kernels.elimination import solve
 from pymc_dsge.kernels.machine import Matrix
 from pymc_dsge.kernels.program import Part, Program, fill, gather, part, scatter
@@ -15,6 +15,7 @@ TOLERANCE = 2.0 ** (-52 / 3)
 _MAX_STEPS = 200
 _NEWTON_HALVINGS = 12
 _DAMPINGS = 10
+_REFINEMENTS = 4
 
 
 @kernel
@@ -124,7 +125,25 @@ def steady_state_backwards(
         residual_bar[i, 0] = -values_bar[0, sizes[0, 0] + i]
     if dot(residual_bar, residual_bar) != 0:
         J = gather(arena, part(program, Part.STATIC_JACOBIAN), values, n, n)
-        # J is singular only on a continuum of steady states, where the guess is kept as it is.
-        if solve(transposed(arena, J), residual_bar, empty(arena, 1, n)):
-            scatter(values_bar, part(program, Part.RESIDUALS), residual_bar)
-            tape.run_backwards(code, sizes[1, 0], values, values_bar)
+        pulls, work = copy(arena, residual_bar), empty(arena, 1, n)
+        if not solve(transposed(arena, J), pulls, work):
+            _least_squares(arena, transposed(arena, J), residual_bar, pulls, work)
+        scatter(values_bar, part(program, Part.RESIDUALS), pulls)
+        tape.run_backwards(code, sizes[1, 0], values, values_bar)
+
+
+@kernel
+def _least_squares(arena: Arena, A: Matrix, b: Matrix, x: Matrix, work: Matrix) -> None:
+    """x that solves A x = b for a singular A, by refined damped steps. Overwrites b.
+
+    A unit root gives a continuum of steady states. The diffuse likelihood is the same along it, so
+    b is in the range of A and any solution will do.
+    """
+    system, step = empty(arena, A.rows, A.rows), zeros(arena, A.rows, 1)
+    clear(x)
+    for _ in range(_REFINEMENTS):
+        if _damped_step(A, b, 1e-12, system, step, work):
+            for i in range(A.rows):
+                x[i, 0] += step[i, 0]
+                for j in range(A.rows):
+                    b[i, 0] -= A[i, j] * step[j, 0]

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from lark import Token
 
 from pymc_dsge.errors import ModFileError
+from pymc_dsge.finding import counted
 from pymc_dsge.modfile.description import Assignment, Call, Equation, Expression, Name
 from pymc_dsge.modfile.expressions import Scope, names_in
 from pymc_dsge.modfile.limits import MAX_VARIABLES
+from pymc_dsge.modfile.miscount import culprits
 from pymc_dsge.modfile.options import check_options
 from pymc_dsge.modfile.source import warn
 from pymc_dsge.modfile.symbols import Symbols, refuse_builtin
@@ -171,7 +173,8 @@ def _check_size(symbols: Symbols, expressions: Sequence[Expression], head: Token
 
 def _check_complete(symbols: Symbols, model: Model, head: Token) -> None:
     source, variables = symbols.source, symbols.named("variable")
-    counts = f"{_count(len(model.equations), 'equation')} for {_count(len(variables), 'variable')}"
+    counts = f"{counted(len(model.equations), 'equation')} for "
+    counts += counted(len(variables), "variable")
     if unused := [name for name in variables if name not in model.used]:
         others = f", nor {', '.join(map(repr, unused[1:20]))}" if unused[1:] else ""
         raise source.error(
@@ -180,13 +183,10 @@ def _check_complete(symbols: Symbols, model: Model, head: Token) -> None:
             f"remove it from 'var'. The model has {counts}.",
         )
     if len(model.equations) != len(variables) or not variables:
-        problem = f"The model has {counts}. Write one equation for each name in 'var'."
+        hint = culprits(variables, model.equations, {*symbols.named("parameter", "shock")})
+        problem = f"The model has {counts}.{hint} Write one equation for each name in 'var'."
         raise source.error(head, problem)
     for name in symbols.named("shock"):
         if name not in model.used:
             place = source.place(symbols.declarations[name])
             warn(place, f"The shock '{name}' appears in no equation, so it has no effect.")
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -29,6 +29,23 @@ def test_a_variable_that_appears_nowhere(found):
     assert (fault.severity, fault.line) == ("error", 1)
 
 
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            ("[name='resources'] y = c + i;", ""),
+            "4 equations for 5 variables. No equation begins with i,",
+        ),
+        (("[name='technology'] a = rho*a(-1) + e;", ""), "No equation begins with a and i,"),
+        (("+ e;", "+ e;\ny = c + i;"), "lines 9 ('resources') and 11 are the same"),
+        (("+ e;", "+ e;\nrho = y/k;"), "Line 11 sets 'rho'"),
+        (("+ e;", "+ e;\nk = 9*y;"), "lines 8 ('capital') and 11 begin with k"),
+    ],
+)
+def test_too_few_or_too_many_equations(found, change, words):
+    assert words in found("model_file", "rbc", change).message
+
+
 def test_a_shock_that_appears_nowhere(found):
     assert found("unused_shock", "rbc", ("varexo e", "varexo e news")).names == ("news",)
 

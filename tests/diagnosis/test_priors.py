@@ -71,3 +71,20 @@ def test_an_estimated_parameter_that_no_observable_feels(found, edited):
     model = dsge.load_model(edited("nk"))
     data = dsge.simulate_data(model, 40, random_seed=0).assign(obs_rate=np.nan)
     assert [x.names for x in dsge.check(model, data).warnings if x.names] == [("mean_rate",)]
+
+
+def test_a_parameter_that_is_computed_once_from_an_estimated_one(found, edited):
+    once = [
+        ("mean_rate;\nbeta", "mean_rate slope;\nbeta"),
+        ("kappa*gap", "slope*gap + 0.01*kappa*gap"),
+    ]
+    fault = found(
+        "computed_once",
+        "nk",
+        *once,
+        ("= 1.5;\nmodel", "= 1.5;\nhalf = kappa/2;\nslope = 4*half;\nmodel"),
+    )
+    assert (fault.names, fault.line) == (("slope", "kappa"), 7)
+    assert "stays at 0.2" in fault.message
+    local = ("model(linear);", "model(linear); # slope = 2*kappa;")
+    assert not dsge.check(edited("nk", once[1], local)).warnings

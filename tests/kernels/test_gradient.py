@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pymc_dsge.kernels.starts import Start
-from pymc_dsge.model.likelihood import Likelihood
+from pymc_dsge.model.likelihood import Likelihood, prepare
 from tests.reference.estimation.cases import HERE, series
 from tests.support import (
     BUNDLED,
@@ -136,3 +136,16 @@ def test_a_model_large_enough_for_lapack(from_text):
         expected = statsmodels_filter(model, vector(model), y).loglike()
         assert model.loglik(data=y) == pytest.approx(expected, rel=1e-10)
     assert_gradient(model, vector(model), y, names=["b"])
+
+
+def test_a_mean_has_a_slope_beside_a_continuum_of_steady_states(from_text):
+    model = from_text(
+        """var walk x y; varexo e u; parameters mean rho; mean = 2; rho = 0.5;
+        model(linear); walk = walk(-1) + e; x = mean + rho*x(-1) + u; y = walk + x; end;
+        shocks; var e = 1; var u = 1; end; varobs x y;"""
+    )
+    likelihood, y = prepare(model, {"x": [3.0, 5.0, 4.5], "y": [1.0, 2.0, 0.5]}, None, "diffuse")
+    theta, steps = vector(model), 1e-5 * np.eye(len(vector(model)))[:2]
+    gradient = likelihood.evaluate(theta, y, np.ones(3))[1][:2]
+    up, down = (likelihood.evaluate_many(theta + h, y) for h in (steps, -steps))
+    np.testing.assert_allclose(gradient, (up - down) / 2e-5, rtol=1e-6)

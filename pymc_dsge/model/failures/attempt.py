@@ -47,6 +47,10 @@ class Attempt:
     def levels(self) -> dict[str, float]:
         """Of the variables, in the units of the model block."""
         steady = self.part(Part.STEADY_STATE)
+        if len(self.translation.part(Part.GUESS)):
+            steady = self.values[len(self.inputs) :][: len(steady)]
+        elif self.description.loglinear:
+            steady = np.exp(steady)
         return dict(zip(self.description.variables, steady.tolist(), strict=True))
 
     @cached_property

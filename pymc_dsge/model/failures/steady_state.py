@@ -32,6 +32,18 @@ def no_steady_state(attempt: Attempt) -> Finding:
     sizes = np.nan_to_num(abs(residuals), nan=np.inf)
     rows = [i for i in np.argsort(-sizes, kind="stable") if sizes[i] > TOLERANCE]
     rows = [i for i in rows if i < len(description.equations)][:_RESIDUALS_SHOWN]
+    steady = zip(description.variables, attempt.part(Part.STEADY_STATE), strict=True)
+    if (
+        description.loglinear
+        and not rows
+        and (names := tuple(k for k, x in steady if not np.isfinite(x)))
+    ):
+        message = (
+            f"the steady state of {in_words(names)} is not positive, so the option loglinear "
+            "cannot take its logarithm. Drop the option, or write such a variable as the log of a "
+            "new one."
+        )
+        return Finding("error", "no_steady_state", message, names)
     worst = ", ".join(f"{residuals[i]:.3g} in {attempt.equation(i)}" for i in rows)
     worst = f" The largest residuals are {worst}." * bool(rows)
     searched = len(attempt.translation.part(Part.GUESS)) > 0
@@ -61,10 +73,14 @@ def _undefined(attempt: Attempt) -> Iterator[tuple[str, Place, str, tuple[str, .
     description = attempt.description
     values = dict.fromkeys(description.shocks, 0.0) | description.initval
     values |= attempt.inputs | attempt.levels
-    lines = [*(description.steady_state_model or ()), *description.locals]
+    lines = [
+        *(description.steady_state_model or ()),
+        *description.locals,
+        *description.expectations,
+    ]
     steps = [(line.name, line.value, line.place) for line in lines] + [
-        (attempt.equation(i).rpartition(" (")[0], equation.residual, equation.place)
-        for i, equation in enumerate(description.equations)
+        (attempt.equation(i).rpartition(" (")[0], x.static or x.residual, x.place)
+        for i, x in enumerate(description.equations)
     ]
     for subject, expression, place in steps:
         values[subject] = evaluate(expression, values)

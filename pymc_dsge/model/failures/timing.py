@@ -133,7 +133,6 @@ def _earlier(description: Description, terms: Terms) -> Description:
 
 
 def _solves(attempt: Attempt, description: Description) -> bool:
-    description = replace(description, initval=description.initval | attempt.levels)
-    program = translate(description, attempt.inputs).program
+    program = translate(description, attempt.inputs, [*attempt.levels.values()]).program
     theta = np.array([[*attempt.inputs.values()]])
     return bool(solve_many(program, theta, UNIT_ROOTS_ALLOWED, []).status[0] == Status.OK)
