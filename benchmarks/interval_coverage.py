@@ -8,12 +8,11 @@ import sys
 import warnings
 
 import numpy as np
-import pandas as pd
 
 import pymc_dsge as dsge
+from benchmarks.real_series import paper_sample
 from benchmarks.table import markdown
 from pymc_dsge.bundled import model_files
-from pymc_dsge.data.recipes.papers import RECIPES
 from tests.support import solvable_vectors
 
 
@@ -27,8 +26,7 @@ def _ranks(model, theta, periods, options, seed):
 
 
 def _row(name, options):
-    model, recipe = dsge.load_model(name), RECIPES[name]
-    periods = len(pd.period_range(recipe.start, recipe.end, freq="Q"))
+    model, periods = dsge.load_model(name), len(paper_sample(name))
     thetas = solvable_vectors(model, options.datasets, options.seed)
     ranks = np.array([_ranks(model, x, periods, options, i) for i, x in enumerate(thetas)])
     covered = (abs(ranks - 0.5) <= 0.45).mean(axis=1)

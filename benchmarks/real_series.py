@@ -6,9 +6,17 @@ None is a paper's own data set, and none may be redistributed.
 import warnings
 from pathlib import Path
 
+import pandas as pd
+
 import pymc_dsge as dsge
+from pymc_dsge.data.recipes import RECIPES
 
 FOLDER = Path(__file__).parents[2] / "shared" / "data"
+
+
+def paper_sample(name):
+    """The quarters of the paper's own data."""
+    return pd.period_range(RECIPES[name].start, RECIPES[name].end, freq="Q")
 
 
 def real_data(name, folder=FOLDER):

@@ -45,7 +45,7 @@ def find_peaks(
                     moved = rng.random(len(best)) < max(0.2, 1.5 / len(best))
                     ends.append(climb(density, best + 3 * moved * rng.standard_normal(len(best))))
                 advance(1)
-            peaks, explored = _with_new(density, [], ends), set()
+            peaks, explored = _with_new(density, [], ends), set[Peak]()
             for _ in points:
                 # Along a flat ridge every climb ends on a peak of its own.
                 fresh = (p for p in _heavy(peaks) if not (p in explored or (explored and p.flat)))

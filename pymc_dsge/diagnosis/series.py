@@ -45,7 +45,7 @@ def compare_series(trial: Trial, sample: Sample) -> tuple[pd.DataFrame, list[Fin
         prior = simulate(system, np.arange(len(draws)))
         calibrated = simulate(first, np.zeros(_SAMPLES * (solved[0] or not len(draws)), int))
         (data,) = describe(y[None])
-        rows, findings = {}, []
+        rows, findings = {}, list[Finding]()
         for j, name in enumerate(sample.names):
             of = {
                 kind: Statistic(data[i, j], prior[:, i, j], calibrated[:, i, j])

@@ -26,7 +26,7 @@ def dependent_equations(attempt: Attempt) -> Finding | None:
     if not len(rows) or (attempt.status == Status.NO_STEADY_STATE and not twins):
         return None
     free = attempt.variables(np.flatnonzero(np.linalg.norm(right[null], axis=0) > _INVOLVED))
-    equations = in_words(map(attempt.equation, rows))
+    equations = in_words(map(attempt.equation, rows.tolist()))
     if not attempt.slopes[:, rows].any():
         cause = f"no variable is left in {equations}. Look for a coefficient of zero."
     elif len(rows) == 2:

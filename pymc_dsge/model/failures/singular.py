@@ -28,8 +28,8 @@ def tied_observables(
     weight = np.linalg.norm(combinations[:, variances <= max(variances[0], 1e-12)], axis=1)
     tied = [description.observables[i - k] for i in at[weight > 1e-4]]
     what = tied[0] if len(tied) == 1 else f"a combination of {in_words(tied)}"
-    shocks = np.count_nonzero((system.R[0] * np.diag(system.Q[0])).any(axis=0))
-    errors = counted(np.count_nonzero(np.diag(system.H[0])), "measurement error")
+    shocks = int((system.R[0] * np.diag(system.Q[0])).any(axis=0).sum())
+    errors = counted(int(np.sum(np.diag(system.H[0]) > 0)), "measurement error")
     return Finding(
         "error",
         "singular",
