@@ -10,7 +10,6 @@ oo.dr = set_state_space(oo.dr, M, options);
 if info(1), error('no solution, code %d', info(1)); end
 if ~options.steadystate_flag && ~options.linear && ~options.ramsey_policy
     oo.steady_state = dr.ys;
-    if options.loglinear, oo.steady_state = exp(dr.ys); end
     for tolerance = [1e-13 1e-11 1e-9]
         options.solve_tolf = tolerance;
         options.dynatol.f = tolerance;
@@ -22,6 +21,7 @@ if ~options.steadystate_flag && ~options.linear && ~options.ramsey_policy
 end
 n = M.orig_endo_nbr;
 steady_state = dr.ys(1:n);
+if options.loglinear, steady_state = log(steady_state); end
 names = M.endo_names(1:n);
 active = find(diag(M.Sigma_e) > 0);
 root = zeros(M.exo_nbr);

@@ -8,6 +8,7 @@ from typing import Any
 
 from pymc_dsge.decoding import decode
 from pymc_dsge.matlab.control import Control
+from pymc_dsge.matlab.expressions import parse
 from pymc_dsge.matlab.folder import Folder
 from pymc_dsge.matlab.functions import FUNCTIONS
 from pymc_dsge.matlab.matfile import read_variables
@@ -61,6 +62,11 @@ class Interpreter(Control):
                 line = self.line
                 self.spend(len(code := text(arguments[0])))
                 self._script(nest(phrases(code, lambda _: line)))
+            case "eval" if len(arguments) == 1:
+                self.spend(len(code := text(arguments[0])))
+                (phrase,) = phrases(code, lambda _: self.line)
+                with self.inside(self.variables):
+                    return [self.value(parse(phrase.tokens))]
             case "run":
                 script = text(*arguments).removesuffix(".m")
                 return self._file(self._require(f"{script}.m"), [], 0)

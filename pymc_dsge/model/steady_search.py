@@ -56,7 +56,7 @@ def _pinned(description: Description, static: StaticModel, found: Floats) -> Flo
     if np.array_equal(J, static.evaluate(static.guess)[1]):
         return found if (nearest := _nearest(static)) is None else nearest
     J /= np.maximum(abs(J).max(axis=1, keepdims=True), 1e-6)
-    _, sizes, directions = np.linalg.svd(J * np.maximum(abs(found), 1))
+    _, sizes, directions = np.linalg.svd(J / np.maximum(abs(J).max(axis=0), 1e-6))
     loose = (abs(directions[sizes < 1e-14 * sizes[0]]) > 1e-8).any(axis=0)
     if np.allclose(found[loose], static.guess[loose], 1e-9, 1e-9):
         return found
@@ -76,16 +76,16 @@ def _pinned(description: Description, static: StaticModel, found: Floats) -> Flo
 
 
 def _search(static: StaticModel) -> Floats | None:
-    """A point that solves the static model but not the dynamic one may be a spurious limit, as
-    where exp(x) vanishes. Such a point is kept only if the next few attempts find no other."""
+    """The first regular steady state. A singular one may be a spurious limit, as where exp(x)
+    vanishes, so unless the model solves around it, it is kept only for want of another."""
     fallback = None
-    for number, x in enumerate(_attempts(static)):
-        if static.is_solved(x):
-            if static.has_solution(x) or np.array_equal(x, static.guess):
-                return x
-            fallback = x if fallback is None else fallback
-        if fallback is not None and number >= 4:
-            break
+    for x in filter(static.is_solved, _attempts(static)):
+        if np.array_equal(x, static.guess) or static.has_solution(x):
+            return x
+        J = static.evaluate(x)[1]
+        if np.isfinite(J).all() and np.linalg.svd(J, compute_uv=False)[-1] > 10 * TOLERANCE:
+            return x
+        fallback = x if fallback is None else fallback
     return fallback
 
 
@@ -104,8 +104,10 @@ def _starts(static: StaticModel, free: Positions) -> Iterator[Floats]:
     for round_ in range(40):
         if static.work < limit:
             filled = np.where(guess == 0, (0.5, 0.1, 1.0)[round_ % 3], guess)
-            noise = np.exp(0.05 * max(round_ - 2, 0) ** 0.8 * rng.standard_normal(len(guess)))
-            yield np.where(is_free, filled * noise, guess)
+            noise = 0.1 * max(round_ - 2, 0) ** 0.5 * rng.standard_normal(len(guess))
+            # Levels want to keep their sign, and logarithms to move down past a pole at 0.
+            moved = guess - 1 + 3 * noise if round_ % 2 else filled * np.exp(noise)
+            yield np.where(is_free, moved, guess)
 
 
 def _along(static: StaticModel, path: list[Floats]) -> Floats | None:
