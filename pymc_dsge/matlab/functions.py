@@ -205,7 +205,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "deblank": lambda x: text(x).rstrip(), "strtrim": lambda x: text(x).strip(),
     "strcat": lambda *parts: concatenate([[text(part).rstrip() for part in parts]]),
     "fullfile": lambda *parts: concatenate([[f"{text(part)}/" for part in parts]])[:-1],
-    "filesep": lambda: "/",
+    "filesep": lambda: "/", "isoctave": lambda: False,
     "struct": lambda *pairs: dict(zip(map(text, pairs[::2]), pairs[1::2], strict=True)),
     "fieldnames": lambda structure: [*structure.keys()],
     "isfield": _isfield, "isreal": lambda x: matrix(x) is not None,

@@ -81,9 +81,8 @@ class Interpreter(Control):
                 self._current = self._from_home(text(*arguments))
             case "addpath":
                 self._path = [*(self._from_home(text(a)) for a in arguments), *self._path][:100]
-            case "exist" if len(arguments) == 2 and text(arguments[1]) == "var":
-                value = self.variables.get(text(arguments[0]), self.variables.get(ANY_OTHER))
-                return [matrix(known(value) is not None)]
+            case "exist":
+                return [matrix(self._exists(*map(text, arguments)))]
             case _:
                 return super().call(name, arguments, wanted)
         return []
@@ -125,6 +124,18 @@ class Interpreter(Control):
         if path.startswith(_HOME):
             return posixpath.normpath(f".{path.removeprefix(_HOME)}")
         return posixpath.normpath(posixpath.join(known(self._current), path))
+
+    def _exists(self, name: str, kind: str = "") -> int:
+        """MATLAB's codes: 1 for a variable, 2 for a file, 0 for nothing."""
+        value = self.variable(name)
+        value = self.variables.get(ANY_OTHER) if value is None else value
+        if kind in ("", "var") and known(value) is not None:
+            return 1
+        if kind in ("", "file") and (self.find(name) or self.find(f"{name}.m")):
+            return 2
+        if kind not in ("", "var", "file") or (kind != "var" and name in FUNCTIONS):
+            raise UnevaluableError(f"it is not known whether '{name}' exists")
+        return 0
 
     def _require(self, *names: str) -> str:
         for name in names:

@@ -11,7 +11,8 @@ from pymc_dsge.modfile import Description
 def calibration(description: Description, start: Mapping[str, float]) -> dict[str, float]:
     """Every input of the model in a fixed order, with the file's value.
 
-    An estimated one that the file does not calibrate takes its value in `start`.
+    An estimated one that the file does not calibrate takes its value in `start`. But at a
+    `stoch_simul` ahead of `estimation`, a shock without a size has none, as in Dynare.
     """
     values = dict(description.parameters)
     for name in (*description.shocks, *description.observables):
@@ -22,8 +23,10 @@ def calibration(description: Description, start: Mapping[str, float]) -> dict[st
         if link := calibrated.get(pair):
             scale = values[f"stderr_{link.first}"] * values[f"stderr_{link.second}"]
             values[name] = link.value if link.kind == "correlation" else link.value / (scale or 1)
+    only_simulates = description.estimation and description.estimation.state
     for row in description.estimated:
-        if math.isnan(values[row.name]) or (row.kind == "stderr" and values[row.name] == 0):
+        switched_off = row.kind == "stderr" and values[row.name] == 0
+        if math.isnan(values[row.name]) or (switched_off and not only_simulates):
             values[row.name] = start[row.name]
     return values
 

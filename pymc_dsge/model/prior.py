@@ -204,7 +204,7 @@ def _moments_and_range(row: Estimated, shape: str) -> tuple[float, float, float,
     mean, sd, p3, p4 = row.mean, row.sd, row.p3, row.p4
     subject = f"the {shape} prior of {row.name}"
     if shape == "uniform" and (p3 is not None or p4 is not None):
-        if p3 is None or p4 is None or (mean, sd) != (None, None) or not 0 < p4 - p3 < math.inf:
+        if p3 is None or p4 is None or not 0 < p4 - p3 < math.inf or _contradict(row, p3, p4):
             raise row.place.error(
                 f"{subject} needs either a mean and a standard deviation, or two finite ends in "
                 "rising order, as in 'uniform_pdf, , , 0, 1'."
@@ -232,3 +232,9 @@ def _moments_and_range(row: Estimated, shape: str) -> tuple[float, float, float,
     if shape in ("inv_gamma1", "weibull") and sd < 1e-5 * (mean - origin):
         raise row.place.error(f"{subject} is too narrow to fit. Calibrate the parameter instead.")
     return mean, sd, origin, end
+
+
+def _contradict(row: Estimated, low: float, high: float) -> bool:
+    """Whether the line's moments are not those of a uniform law with these ends."""
+    pairs = ((row.mean, (low + high) / 2), (row.sd, (high - low) / math.sqrt(12)))
+    return any(given is not None and not math.isclose(given, implied) for given, implied in pairs)

@@ -28,7 +28,7 @@ class StaticModel:
         self._fixed = translation.program.copy()
         self._fixed[Part.GUESS, 1] = self._fixed[Part.GUESS, 0]
         self.guess = self._run(
-            self._fixed, 0.0 * self.everything, translation.part(Part.GUESS)[:, 2]
+            self._fixed, np.zeros(len(self.everything)), translation.part(Part.GUESS)[:, 2]
         )
 
     def _run(self, program: Program, x: Floats, nodes: Positions) -> Floats:

@@ -38,7 +38,7 @@ def parse(source: Source) -> list[Statement | Phrase]:
 
 def _joined(source: Source, pieces: list[Piece], start: int) -> str:
     """The text from `start` to the end of these pieces, with all else blanked."""
-    parts = []
+    parts: list[str] = []
     for piece in pieces:
         parts += blanked(source.text[start : piece.start]), piece.text
         start = piece.start + len(piece.text)

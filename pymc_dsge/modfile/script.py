@@ -16,7 +16,7 @@ from pymc_dsge.modfile.closed_form import run_lines
 from pymc_dsge.modfile.commands import MISSING_SEMICOLON
 from pymc_dsge.modfile.description import Place
 from pymc_dsge.modfile.estimated import Priors
-from pymc_dsge.modfile.estimation import estimation_options
+from pymc_dsge.modfile.estimation import estimation_options, is_set
 from pymc_dsge.modfile.formulas import SteadyLines, targets
 from pymc_dsge.modfile.globals import EVERY_SHOCK
 from pymc_dsge.modfile.options import check_options
@@ -54,7 +54,7 @@ class Script(Workspace):
         self.first: State | None = None
         self.estimation: State | None = None
         self.on_solve = self._solve
-        self._homotopy: dict[str, float] = {}
+        self._homotopy: dict[str, list[float]] = {}  # the end, perhaps after a start
         wanted = _about_estimation([each for each in program if isinstance(each, Statement)])
         self.priors = Priors(self, [each for each in wanted if each.keyword == "estimated_params"])
         self._last_wanted = wanted[-1].token.start_pos or 0 if wanted else -1
@@ -164,9 +164,7 @@ class Script(Workspace):
             if len(fields) not in (1, 2) or None in fields:
                 problem = "A line of homotopy_setup is 'name, end;' or 'name, start, end;'."
                 raise self.source.error(names[0], problem)
-            *start, self._homotopy[name] = (self._needed_now(f, names[0]) for f in fields)
-            for value in start:
-                self.now.set(name, value)
+            self._homotopy[name] = [self._needed_now(field, names[0]) for field in fields]
 
     def _needed_now(self, term: Term, token: Any) -> float:
         try:
@@ -184,11 +182,14 @@ class Script(Workspace):
         self._check(command)
         self.now.set_options(check_options(self.source, command))
         if command.keyword == "steady":
-            if len(self.now.waypoints) < _MAX_WAYPOINTS:
+            legs = (0, -1) if is_set(self.now.options, "homotopy_mode") else ()
+            for leg in legs:
+                for name, values in self._homotopy.items():
+                    if leg or len(values) == 2:
+                        self.now.set(name, values[leg])
                 self.now.waypoints.append(dict(self.now.parameters))
-            # Dynare's default is a homotopy wherever the file has set one up.
-            for name, value in self._homotopy.items():
-                self.now.set(name, value)
+            self.now.waypoints += [] if legs else [dict(self.now.parameters)]
+            del self.now.waypoints[_MAX_WAYPOINTS:]
         self._compute_steady_state(self.source.place(command.token), command.keyword == "steady")
 
     def _stoch_simul(self, command: Statement) -> None:

@@ -76,6 +76,8 @@ def describe(
     numbers = ("initval", "stderrs", "comovements", "check_steady_state", "loglinear")
     moved = any(getattr(first, name) != getattr(then, name) for name in numbers)
     moved = moved or _differ(first.parameters, last.calibration, read)
+    sizes = [first.stderrs.get(row.subjects[0]) for row in estimated if row.kind == "stderr"]
+    moved = moved or (then is not first and not all(sizes))
     command = read_estimation(last.calibration.options, last.place)
     return replace(first, estimation=replace(command, state=then if moved else None))
 

@@ -74,7 +74,9 @@ def _numbers(
     if not isinstance(results, Mapping):
         raise ArgumentError("The steady_state function must return a mapping of names to values.")
     _check_names(results, symbols)
-    unused = {k for k, v in results.items() if v is parameters.get(k) and math.isnan(v)}
+    unused = {
+        k for k, v in results.items() if k in parameters and v is parameters[k] and math.isnan(v)
+    }
     for name, value in results.items():
         number = np.squeeze(value)[()]
         if name not in unused and not (isinstance(number, numbers.Real) and math.isfinite(number)):
@@ -136,7 +138,7 @@ def _evaluate(
 ) -> dict[str, float]:
     symbols, variables = workspace.symbols, workspace.symbols.named("variable")
     workspace.now, workspace.steps = now.copy(), 0
-    arguments = [
+    arguments: list[Any] = [
         np.array([[now[k] for k in symbols.named(kind)]]).T for kind in ("variable", "shock")
     ]
     if outputs > 2:  # since Dynare 4.6 it takes and returns the parameters

@@ -101,7 +101,7 @@ def test_other_derived_parameters_give_no_warning(read, harmless):
     ("line", "words"),
     [
         ("b, 0.5;", "'b' has no prior"),
-        ("b, 0.5, 0, inf;", "maximum likelihood is not supported"),
+        ("b, 0.5, 0, inf;", "or none for maximum likelihood"),
         ("b;", "'b' has no prior"),
         ("stderr e;", "'stderr_e' has no prior"),
         ("b, gama_pdf, 1, 1;", "Did you mean 'gamma_pdf'?"),

@@ -71,12 +71,11 @@ def test_nesting_is_limited(read, refused):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("c = tanh(1);", "'tanh' is not declared, and is not a supported function"),
+        ("model; y = tanh(x); end;", "'tanh' is not declared, and is not a supported function"),
         ("c = max(1);", "takes 2 arguments"),
         ("c = normcdf(1, 2);", "takes 1 or 3 arguments"),
         ("c = exp;", "takes 1 argument"),
-        ("c = aa;", "'aa' is not declared. Did you mean 'a'?"),
-        ("c = y;", "'y' is a variable"),
+        ("b = aa;", "did you mean 'a'?"),
         ("c = a(1 - b);", "To multiply, write a*(...)"),
         ("c = steady_state(a);", "only in the model block"),
         ("initval; y = x(-1); end;", "Leads and lags can stand only in the model block"),

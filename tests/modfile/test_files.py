@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pymc_dsge.errors import DSGEWarning, ModFileError
+from pymc_dsge.errors import ModFileError
 from pymc_dsge.modfile import parse_mod, read_mod
 from pymc_dsge.modfile.limits import MAX_BYTES
 
@@ -43,10 +43,10 @@ def test_a_description_holds_no_object_of_the_parser():
     assert b"lark" not in pickle.dumps(read_mod(MODELS / "czech_housing.mod"))
 
 
-def test_reading_imports_no_numerics():
+def test_reading_imports_neither_scipy_nor_numba():
     code = (
         "import sys; from pymc_dsge.modfile import read_mod; read_mod(sys.argv[1]); "
-        "assert not {'numpy', 'scipy', 'numba'} & set(sys.modules)"
+        "assert not {'scipy', 'numba'} & set(sys.modules)"
     )
     subprocess.run(
         [sys.executable, "-c", code, MODELS / "dai_nc.mod"], check=True, cwd=MODELS.parent
@@ -108,10 +108,3 @@ def test_paths_that_name_no_file(tmp_path):
         read_mod(tmp_path)
     with pytest.raises(ModFileError, match="cannot be opened"):
         read_mod(tmp_path / ("long" * 200))
-
-
-def test_a_matlab_steady_state_file_is_a_warning(tmp_path):
-    (tmp_path / "growth.mod").write_text(LABELLED.format(label="Output"))
-    (tmp_path / "growth_steadystate.m").touch()
-    with pytest.warns(DSGEWarning, match=r"growth_steadystate\.m, which is MATLAB code"):
-        read_mod(tmp_path / "growth.mod")

@@ -79,7 +79,7 @@ def test_an_unused_shock_is_a_warning():
         ("y = y(-1.5);", 3, "whole number"),
         ("y = y(a);", 3, "whole number"),
         ("y = e = 1;", 3, "'=' cannot stand after 'e'"),
-        ("[static] y = 1;", 3, "tag 'static' is not supported"),
+        ("[static] y = 1;", 2, "as many [static] as [dynamic]"),
         ("[mcp='y > 0'] y = 1;", 3, "occasionally binding"),
         ("y = e; y = 1;", 2, "2 equations for 1 variable."),
         ("# m = y; e = 0;", 1, "'y' appears in no equation"),

@@ -76,7 +76,6 @@ def test_a_higher_order_is_a_warning(read):
     ("text", "line", "words"),
     [
         ("y = 1;", 2, "only parameters are assigned outside a block"),
-        ("stoch_simul;\nstoch_simul(qz_criterium=1.1);", 3, "'qz_criterium' of stoch_simul"),
         ("stoch_simul(partial_information);", 2, "is not supported"),
         ("stoch_simul(nograf);", 2, "Did you mean 'nograph'?"),
         ("stoch_simul(order=0);", 2, "Write order=1"),

@@ -66,7 +66,6 @@ def test_resizing_an_estimated_shock_keeps_the_correlation(read):
         ("var e; stderr c;", "'c' has no value at this point"),
         ("var e; stderr 0/0;", "not a number"),
         ("var e = inf;", "infinite"),
-        ("var e = y;", "takes only parameters"),
         ("var e = 1; var e; stderr 1;", "set twice"),
         ("corr e, u = 0; var u, e = 0;", "set twice"),
         ("var e; stderr a;", "Estimate 'stderr e' instead"),

@@ -1,0 +1,4 @@
+var total;
+@#for r in regions
+var y_@{r}; varexo e_@{r}; parameters rho_@{r};
+@#endfor

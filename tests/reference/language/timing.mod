@@ -1,0 +1,13 @@
+var x k z w d; varexo e u; parameters a; a = 0.5;
+predetermined_variables k;
+model;
+# gap = x - a*k;
+x = 1 + a*x(-1) + e + 0.3*e(-2) + e(+1);
+k(+1) = 0.8*k + x + u;
+z = EXPECTATION(-1)(x^2 + gap) + 0.2*z(+2);
+w = EXPECTATION(-2)(x(+1)) + 0.25*steady_state(w);
+d = diff(log(x));
+end;
+initval; x = 2; k = 10; z = 1; w = 2; end;
+Sigma_e = [0.04 0.01; 0.09];
+stoch_simul(order=1);

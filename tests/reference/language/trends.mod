@@ -1,0 +1,14 @@
+var g; varexo e; parameters a; a = 0.6;
+trend_var(growth_factor=g) A;
+log_trend_var(log_growth_factor=log(g)) logA;
+var(deflator=A) y k;
+var(log_deflator=logA) c;
+model;
+log(g) = 0.02 + 0.5*log(g(-1)) + e;
+y = k(-1)^a*A^(1 - a);
+k = 0.2*y + 0.7*k(-1) + 0.01*y(+1) + 0.01*A(-2);
+c = 0.5*c(-1) + 0.5*logA + log(y/A);
+end;
+initval; g = 1.04; y = 0.5; k = 0.3; c = -1; end;
+shocks; var e; stderr 0.01; end;
+stoch_simul(order=1);
