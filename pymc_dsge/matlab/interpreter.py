@@ -8,6 +8,7 @@ from typing import Any
 
 from pymc_dsge.decoding import decode
 from pymc_dsge.matlab.control import Control
+from pymc_dsge.matlab.expressions import parse
 from pymc_dsge.matlab.folder import Folder
 from pymc_dsge.matlab.functions import FUNCTIONS
 from pymc_dsge.matlab.matfile import read_variables
@@ -61,6 +62,11 @@ class Interpreter(Control):
                 line = self.line
                 self.spend(len(code := text(arguments[0])))
                 self._script(nest(phrases(code, lambda _: line)))
+            case "eval" if len(arguments) == 1:
+                self.spend(len(code := text(arguments[0])))
+                (phrase,) = phrases(code, lambda _: self.line)
+                with self.inside(self.variables):
+                    return [self.value(parse(phrase.tokens))]
             case "run":
                 script = text(*arguments).removesuffix(".m")
                 return self._file(self._require(f"{script}.m"), [], 0)
@@ -75,9 +81,8 @@ class Interpreter(Control):
                 self._current = self._from_home(text(*arguments))
             case "addpath":
                 self._path = [*(self._from_home(text(a)) for a in arguments), *self._path][:100]
-            case "exist" if len(arguments) == 2 and text(arguments[1]) == "var":
-                value = self.variables.get(text(arguments[0]), self.variables.get(ANY_OTHER))
-                return [matrix(known(value) is not None)]
+            case "exist":
+                return [matrix(self._exists(*map(text, arguments)))]
             case _:
                 return super().call(name, arguments, wanted)
         return []
@@ -119,6 +124,18 @@ class Interpreter(Control):
         if path.startswith(_HOME):
             return posixpath.normpath(f".{path.removeprefix(_HOME)}")
         return posixpath.normpath(posixpath.join(known(self._current), path))
+
+    def _exists(self, name: str, kind: str = "") -> int:
+        """MATLAB's codes: 1 for a variable, 2 for a file, 0 for nothing."""
+        value = self.variable(name)
+        value = self.variables.get(ANY_OTHER) if value is None else value
+        if kind in ("", "var") and known(value) is not None:
+            return 1
+        if kind in ("", "file") and (self.find(name) or self.find(f"{name}.m")):
+            return 2
+        if kind not in ("", "var", "file") or (kind != "var" and name in FUNCTIONS):
+            raise UnevaluableError(f"it is not known whether '{name}' exists")
+        return 0
 
     def _require(self, *names: str) -> str:
         for name in names:
