@@ -68,6 +68,8 @@ def check_inputs(
             result = _examine(model, sample, init)
         except ModFileError as error:
             result = Check(name, (Finding("error", "model_file", str(error), line=error.line),))
+        except SteadyStateError as error:
+            result = Check(name, (Finding("error", "no_steady_state", str(error)),))
     said = dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, DSGEWarning))
     new = [text for text in said if not any(x.message in text for x in result.findings)]
     return _with(result, [*findings, *(Finding("warning", "input", text) for text in new)])

@@ -68,6 +68,8 @@ def misfits(name: str, y: Floats, of: Mapping[str, Statistic], year: int) -> Ite
         return Finding("warning", code, f"The series {name} {message}", (name,))
 
     seen, mean, sd = y[~np.isnan(y)], of["mean"], of["sd"]
+    if not len(seen):
+        yield warning("empty_series", "has no observations, so it is left out.")
     if len(seen) > 2 and np.ptp(seen) <= 1e-12 * abs(seen).max():
         yield warning(
             "constant_series",

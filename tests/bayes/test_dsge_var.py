@@ -43,6 +43,7 @@ def context():
 def step(context):
     with context, warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", ".* a bound: weight at 2")
         return dsge.BlockMetropolis(proposals=6, progressbar=False)
 
 

@@ -43,7 +43,7 @@ def test_a_flat_direction_is_repaired_and_named(from_text):
     model = from_text(
         text.replace("estimated_params;", "estimated_params; idle, uniform_pdf, 0, 1;")
     )
-    with pm.Model(), pytest.warns(dsge.DSGEWarning, match="not positive definite.* in idle,"):
+    with pm.Model(), pytest.warns(dsge.DSGEWarning, match="not positive definite.* flat in idle"):
         dsge.dsge_likelihood("obs", model, dsge.priors(model), simulated_data(model, 30))
         mode = dsge.find_mode(progressbar=False)
     assert np.linalg.eigvalsh(mode.covariance).min() > 0

@@ -85,7 +85,7 @@ def test_the_worst_residual(found):
 @pytest.mark.parametrize(
     ("change", "words", "line"),
     [
-        (("c = 2.3; ", ""), "equation 'Euler' (line 6): 1/c is 1/0, with c = 0", 6),
+        (("1/c =", "1/(c - c(-1)) ="), "'Euler' (line 6): 1/(c - c(-1)) is 1/0, with c = 2.3", 6),
         (("k = 28", "k = -2"), "k(-1)^alpha is (-2)^0.33, with k = -2 and alpha = 0.33", 7),
         (
             (INITVAL, CLOSED_FORM.replace("+ delta", "- delta")),
@@ -154,8 +154,12 @@ def test_capital_used_at_once_is_noted_although_the_model_solves(found):
 def test_a_unit_root_matters_only_to_the_stationary_filter(found, edited):
     walk = ("rho_cost = 0.5", "rho_cost = 1")
     assert "cost" in found("unit_root", "nk", walk).names
-    assert dsge.check(edited("rbc", ("rho = 0.9", "rho = 1"))).ok
+    assert dsge.check(edited("rbc", ("rho = 0.9", "rho = 1"), (INITVAL, CLOSED_FORM))).ok
     assert "with a unit root" in dsge.check(edited("nk", walk)).findings[-1].message
+
+
+def test_a_steady_state_that_the_solver_would_choose(found):
+    assert "many steady states" in found("no_steady_state", "rbc", ("rho = 0.9", "rho = 1")).message
 
 
 def test_solve_gives_the_same_reason(edited):

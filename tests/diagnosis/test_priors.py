@@ -70,7 +70,8 @@ def test_an_estimated_parameter_that_no_observable_feels(found, edited):
     assert found("idle_parameter", "nk", (" obs_rate;\nestim", ";\nestim")).names == ("mean_rate",)
     model = dsge.load_model(edited("nk"))
     data = dsge.simulate_data(model, 40, random_seed=0).assign(obs_rate=np.nan)
-    assert [x.names for x in dsge.check(model, data).warnings if x.names] == [("mean_rate",)]
+    found = {x.code: x.names for x in dsge.check(model, data).warnings}
+    assert found == {"idle_parameter": ("mean_rate",), "empty_series": ("obs_rate",)}
 
 
 def test_a_parameter_that_is_computed_once_from_an_estimated_one(found, edited):

@@ -38,7 +38,9 @@ def assert_gradient(model, theta, y, presample=0, names=None, **start):
     differences = np.array([[difference(unit, h) for unit in units] for h in steps])
     changes = np.nan_to_num(abs(np.diff(differences, axis=0)), nan=np.inf)
     noise = np.maximum(changes[:-1], changes[1:])
-    expected = differences[noise.argmin(axis=0) + 1, range(len(units))]
+    # Rounding grows as 1/h, so three small steps that happen to agree are not the steadiest.
+    rounding = changes[-1] * steps[-1] / np.c_[list(steps[1:-1])]
+    expected = differences[np.fmax(noise, rounding).argmin(axis=0) + 1, range(len(units))]
     error = abs(units @ gradient - expected)
     assert np.linalg.norm(error) <= 1e-6 * np.linalg.norm(expected) + 1e-12
     assert (error <= 1e-6 * abs(expected) + 3 * noise.min(axis=0) + 1e-12).all()
@@ -144,7 +146,7 @@ def test_a_mean_has_a_slope_beside_a_continuum_of_steady_states(from_text):
         model(linear); walk = walk(-1) + e; x = mean + rho*x(-1) + u; y = walk + x; end;
         shocks; var e = 1; var u = 1; end; varobs x y;"""
     )
-    likelihood, y = prepare(model, {"x": [3.0, 5.0, 4.5], "y": [1.0, 2.0, 0.5]}, None, "diffuse")
+    likelihood, y = prepare(model, {"x": [3.0, 5.0, 6.5], "y": [1.0, 2.0, 0.5]}, None, "diffuse")
     theta, steps = vector(model), 1e-5 * np.eye(len(vector(model)))[:2]
     gradient = likelihood.evaluate(theta, y, np.ones(3))[1][:2]
     up, down = (likelihood.evaluate_many(theta + h, y) for h in (steps, -steps))

@@ -86,7 +86,7 @@ def test_loglinear_takes_logs_of_the_users_data(case):
 
 
 def test_loglinear_needs_a_positive_steady_state(with_command):
-    with pytest.raises(dsge.SteadyStateError, match="demand, gap, infl is not positive"):
+    with pytest.raises(dsge.SteadyStateError, match="gap, infl and demand is not positive"):
         with_command("centred", "estimation(datafile=full, loglinear);").solve()
 
 
