@@ -81,6 +81,7 @@ class Script(Workspace):
         }
         with suppress(_SettledError):
             self.run(nest(program))
+        self.on_solve = lambda place: None
         self.state = self.first or self._state(None)
 
     def run_foreign(self, statement: Statement) -> None:

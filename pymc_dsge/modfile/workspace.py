@@ -108,9 +108,9 @@ class Workspace(Interpreter):
             if named in self.bits:
                 self.set_parameter(named, unknown)
         elif function not in _HARMLESS:
-            if function not in ("set_param_value", "stoch_simul"):
+            if function != "set_param_value":
                 super().forget_effects(function, statement, unknown)
-            if self.could_set_anything(function) and function not in ("load", "stoch_simul"):
+            if self.could_set_anything(function) and function != "load":
                 self._doubt_model(unknown)
 
     def doubt(self, program: Iterable[Any], unknown: Unknown) -> None:
