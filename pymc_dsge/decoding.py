@@ -19,6 +19,10 @@ def decode(content: bytes) -> str:
     if marked := marked_encoding(content):
         return content.decode(marked, errors="replace")
     content = content.removeprefix(codecs.BOM_UTF8)
+    text = content.decode("utf-8", errors="replace")
+    strays = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * strays:
+        return text  # UTF-8, but for a byte or two pasted from elsewhere
     for encoding in ("utf-8", "gb18030", "cp1252"):
         try:
             text = content.decode(encoding)

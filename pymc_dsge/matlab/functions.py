@@ -209,6 +209,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "struct": lambda *pairs: dict(zip(map(text, pairs[::2]), pairs[1::2], strict=True)),
     "fieldnames": lambda structure: [*structure.keys()],
     "isfield": _isfield, "isreal": lambda x: matrix(x) is not None,
+    "user_has_matlab_license": lambda _: True,
     "optimset": lambda *_: {}, "optimoptions": lambda *_: {},
     "logncdf": lambda x, *moments: _special("ndtr", _standardised(np.log(matrix(x)), *moments)),
     "lognpdf": lambda x, *moments: _normpdf(np.log(matrix(x)), *moments) / matrix(x),

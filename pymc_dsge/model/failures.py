@@ -102,6 +102,8 @@ def _no_steady_state(description: Description, translation: Translation, values:
         for i in np.argsort(-sizes, kind="stable")[:3]
         if sizes[i] > TOLERANCE
     )
+    if np.isnan(residuals).any():
+        worst += " (nan comes from a log or power of a negative number, or from 0/0)"
     if len(translation.part(Part.GUESS)):
         return (
             f"no steady state was found. The largest residuals are {worst}. Give starting values "

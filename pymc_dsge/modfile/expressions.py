@@ -45,7 +45,7 @@ class Scope:
         pending = [(root, False)]
         while pending:
             term, steady = pending.pop()
-            token, arguments = term
+            token, arguments = term = self._written_out(term)
             if token.type == "NUMBER":
                 backwards.append(float(token.lower().replace("d", "e")))
             elif self._is_about_timing(term):
@@ -68,6 +68,14 @@ class Scope:
     def undeclared(self, token: Token, cure: str) -> ModFileError:
         suggestion = did_you_mean(token, [*self.symbols.named(*self.kinds), *sorted(self.defined)])
         return self.source.error(token, f"'{token}' is not declared.{suggestion} {cure}")
+
+    def _written_out(self, term: Term) -> Term:
+        """`logncdf` is the usual external function, in models of the financial accelerator."""
+        token, arguments = term
+        if token != "logncdf" or len(arguments) != 3:
+            return term
+        logarithm = Term(token.update(value="log"), arguments[:1])
+        return Term(token.update(value="normcdf"), (logarithm, *arguments[1:]))
 
     def _is_about_timing(self, term: Term) -> bool:
         token = term.token

@@ -76,6 +76,11 @@ def test_encodings_and_line_ends(tmp_path, mark, encoding, label, newline):
     assert (model.file, model.equations[0].place.line) == (str(path), 5)
 
 
+def test_a_stray_byte_leaves_the_rest_in_utf_8(tmp_path):
+    (path := tmp_path / "model.mod").write_bytes(LABELLED.format(label="réel").encode() + b"%\x92")
+    assert read_mod(path).long_names == {"y": "réel"}
+
+
 def test_invisible_characters_that_editors_leave_are_blanks():
     model = parse_mod("\ufeffvar\xa0y;\u3000varexo e;\u200b model; y = e; end;\n\x1a")
     assert model.variables == ("y",)

@@ -15,6 +15,7 @@ MODEL = "var y; varexo e; parameters a b;\n{}\nmodel; y = a*y(-1) + b + e; end;\
     [
         ("q = 2^3^2\nb = q;", 64),
         ("q = 2^-3^2;\nb = q;", 2**-6),
+        ("external_function(name=logncdf, nargs=3); b = logncdf(exp(2), 2, 3);", 0.5),
         ("b = 2*pi;", 2 * math.pi),
         ("q = [1 -2 3 - 1]';\nb = q(2) + q(3);", 0),
         ("s.inner.q = 4;\nb = s.inner.q;", 4),
