@@ -3,13 +3,16 @@
 import shutil
 
 import arviz as az
+import numpy as np
 import pandas as pd
 import pymc as pm
 import pytest
+from scipy import stats
 
 import pymc_dsge as dsge
+from pymc_dsge.cli import main
 from pymc_dsge.report.folder import read_posterior
-from pymc_dsge.report.saved_run import sample_of
+from pymc_dsge.report.saved_run import model_of, sample_of
 from tests.support import TESTS, quadrature
 
 STORED = TESTS / "stored"
@@ -44,6 +47,26 @@ def test_format_1_had_the_default_options(run):
     sample = sample_of(idata)
     assert (sample.start.name, sample.origin, sample.logs) == ("STATIONARY", 1, False)
     assert model.loglik(data=sample) == model.loglik(data=data)
+
+
+def test_posterior_format_2():
+    """A random walk of simulated data, with an include, a define and the diffuse filter."""
+    idata = read_posterior(STORED / "posterior_format_2.nc")
+    model, y = model_of(idata, "it"), idata["observed_data"]["obs"].values[:, 0]
+    sds = np.linspace(0.2, 3, 2000)
+    likelihood = stats.norm.logpdf(np.diff(y), scale=2 * sds[:, None]).sum(axis=1)
+    joint = np.exp(likelihood + model.priors["stderr_e"].log_density(sds))
+    evidence = dsge.log_marginal_likelihood(az.from_netcdf(STORED / "posterior_format_2.nc"))
+    assert evidence.value == pytest.approx(np.log(np.trapezoid(joint, sds)), abs=0.05)
+    shocks = model.solve(idata, draws=2).smooth(sample_of(idata))["shocks"]
+    assert shocks.values[0, 0, 1:, 0] == pytest.approx(np.diff(y) / 2)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_report_is_rebuilt_from_each_format(version, tmp_path):
+    shutil.copy(STORED / f"posterior_format_{version}.nc", tmp_path / "posterior.nc")
+    assert main(["report", str(tmp_path)]) == 0
+    assert "stderr_e" in (tmp_path / "report.html").read_text()
 
 
 def test_checkpoint_format_1(run, tmp_path):

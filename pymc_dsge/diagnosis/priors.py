@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.model import DSGEModel, Prior
 from pymc_dsge.model.prior import largest_finite_sd
+from pymc_dsge.modfile.frozen import frozen_parameters
 
 
 def prior_findings(model: DSGEModel) -> Iterator[Finding]:
-    yield from _computed_once(model)
+    for place, words, names in frozen_parameters(model._description, model._translation.needed):
+        yield Finding("warning", "computed_once", words, names, place.line)
     for row in model._description.estimated:
         name, prior, line = row.name, model.priors[row.name], row.place.line
         if edges := _infinite_edges(prior):
@@ -31,23 +33,6 @@ def prior_findings(model: DSGEModel) -> Iterator[Finding]:
                 f"its bounds [{prior.bounds[0]:g}, {prior.bounds[1]:g}]. They keep "
                 f"{prior.mass:.0%} of the prior. Move the bounds or the prior.",
                 (name,),
-                line,
-            )
-
-
-def _computed_once(model: DSGEModel) -> Iterator[Finding]:
-    for name, derivation in model._description.derivations.items():
-        sources = [source for source in derivation.inputs if source in model.estimated]
-        if sources and name in model._translation.needed and name not in model.estimated:
-            line = derivation.place.line
-            yield Finding(
-                "warning",
-                "computed_once",
-                f"{name} is computed once from the estimated {in_words(sources)}, on line {line}, "
-                f"so it stays at {model.parameters[name]:g} while they move, as in Dynare. To "
-                f"update it at each draw, define it in the model block as '# {name} = ...;' and "
-                "take it out of 'parameters'.",
-                (name, *sources),
                 line,
             )
 

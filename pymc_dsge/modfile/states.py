@@ -19,6 +19,7 @@ from pymc_dsge.modfile.equations import Model
 from pymc_dsge.modfile.estimation import LIKELIHOOD_OPTIONS, is_set, prior_tail, read_estimation
 from pymc_dsge.modfile.expressions import names_in
 from pymc_dsge.modfile.formulas import SteadyLines, inputs, targets
+from pymc_dsge.modfile.frozen import frozen_parameters
 from pymc_dsge.modfile.script import Script, State
 from pymc_dsge.modfile.source import warn
 from pymc_dsge.modfile.value_files import read_mode
@@ -167,13 +168,5 @@ def _warn_of_state(state: State, read: Set[str]) -> None:
 
 
 def _warn_of_frozen(description: Description, read: Set[str]) -> None:
-    estimated = {line.name for line in description.estimated}
-    for name, derivation in description.derivations.items():
-        if name in read and name not in estimated and (moving := estimated & {*derivation.inputs}):
-            warn(
-                derivation.place,
-                f"'{name}' is computed once from the estimated "
-                f"{', '.join(map(repr, sorted(moving)))} and, as in Dynare, keeps that value at "
-                f"every draw. To make it follow, define it in the model block with '# {name} = "
-                "...;' or assign it in steady_state_model.",
-            )
+    for place, reservation, _ in frozen_parameters(description, read):
+        warn(place, reservation)

@@ -86,6 +86,5 @@ def test_a_parameter_that_is_computed_once_from_an_estimated_one(found, edited):
         ("= 1.5;\nmodel", "= 1.5;\nhalf = kappa/2;\nslope = 4*half;\nmodel"),
     )
     assert (fault.names, fault.line) == (("slope", "kappa"), 7)
-    assert "stays at 0.2" in fault.message
     local = ("model(linear);", "model(linear); # slope = 2*kappa;")
     assert not dsge.check(edited("nk", once[1], local)).warnings

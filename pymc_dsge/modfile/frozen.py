@@ -1,0 +1,22 @@
+"""Parameters that are computed once from estimated ones, and so do not follow them."""
+
+from collections.abc import Iterator, Set
+
+from pymc_dsge.finding import in_words
+from pymc_dsge.modfile.description import Description, Place
+
+
+def frozen_parameters(
+    description: Description, read: Set[str]
+) -> Iterator[tuple[Place, str, tuple[str, ...]]]:
+    """For each that the model reads: where it is set, what to say, and the names involved."""
+    estimated = {line.name for line in description.estimated}
+    for name, derivation in description.derivations.items():
+        moving = [source for source in derivation.inputs if source in estimated]
+        if moving and name in read and name not in estimated:
+            reservation = (
+                f"'{name}' is computed once from the estimated {in_words(map(repr, moving))} and, "
+                "as in Dynare, keeps that value at every draw. To make it follow, define it in the "
+                f"model block with '# {name} = ...;' or assign it in steady_state_model."
+            )
+            yield derivation.place, reservation, (name, *moving)
