@@ -26,12 +26,12 @@ class Finding:
         return f"{self.severity}: {self.message}"
 
 
-def in_words(names: Iterable[object]) -> str:
+def in_words(names: Iterable[object], last: str = "and") -> str:
     """As in "a, b and c". A long list is cut short."""
     words = list(map(str, names))
     if (more := len(words) - _MOST_NAMES_SHOWN) > 1:
         words[_MOST_NAMES_SHOWN:] = [f"{more} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def counted(number: int, noun: str) -> str:

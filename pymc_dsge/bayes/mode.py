@@ -24,7 +24,7 @@ from pymc_dsge.model.arguments import whole_number
 _CLIMBS = 4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Mode:
     """What `find_mode` returns.
 
@@ -40,6 +40,17 @@ class Mode:
     log_posterior: float
     log_marginal_likelihood: float
     findings: tuple[Finding, ...]
+
+    def __repr__(self) -> str:
+        values = np.concatenate([np.ravel(x) for x in self.params.values()])
+        sds = np.sqrt(np.diag(self.covariance))
+        table = pd.DataFrame({"mode": values, "sd": sds}, self.covariance.index)
+        lines = [
+            table.to_string(float_format="{:.4g}".format),
+            f"log posterior: {self.log_posterior:.3f}",
+            f"log marginal likelihood (Laplace): {self.log_marginal_likelihood:.3f}",
+        ]
+        return "\n".join([*lines, *map(str, self.findings)])
 
 
 def find_mode(

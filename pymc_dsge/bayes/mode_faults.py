@@ -33,8 +33,9 @@ def mode_faults(density: Density, peak: Peak) -> list[Finding]:
     add(
         "mode_at_bound",
         bounds,
-        f"The posterior is highest at or next to a bound: {at}. The data want to go further than "
-        "the prior allows, so check their units, or widen the prior.",
+        f"The posterior is highest at or next to a bound: {at}. That is an end of the prior, or "
+        "where its tail is cut (prior_trunc). The data want to go further, so check the units of "
+        "both, or widen the prior.",
     )
     add(
         "mode_at_edge",

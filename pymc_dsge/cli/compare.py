@@ -5,9 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from pymc_dsge import compat
+from pymc_dsge.analysis.posterior_draws import scalar_posterior
 from pymc_dsge.cli import terminal
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.report.folder import read_posterior
+from pymc_dsge.report.verdict import has_converged, stored_warnings
 
 _COLUMNS = {
     "log_marginal_likelihood": ("log ML", "{:.2f}"),
@@ -41,4 +44,9 @@ def run(options: Namespace) -> int:
         "with priors as written, as in Dynare. * With each prior divided by its mass: the share of "
         "it that is within the bounds and has a unique stable solution."
     )
+    for name, idata in results.items():
+        if not has_converged(compat.convergence(scalar_posterior(idata))).all():
+            terminal.tell(f"warning: {name} has not converged. Estimate it again with more draws.")
+        for warning in stored_warnings(idata):
+            terminal.tell(f"warning: {name}: {warning}")
     return 0

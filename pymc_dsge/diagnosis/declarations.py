@@ -1,9 +1,10 @@
-"""Names that are declared, but have no use or no value."""
+"""Names that are declared, but have no use, no value or no lag."""
 
 from collections.abc import Iterator
 
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.model import DSGEModel
+from pymc_dsge.modfile import Description, Name
 
 
 def declaration_findings(model: DSGEModel) -> Iterator[Finding]:
@@ -15,6 +16,7 @@ def declaration_findings(model: DSGEModel) -> Iterator[Finding]:
     for name in description.unused_shocks:
         message = f"The shock '{name}' appears in no equation, so it has no effect."
         yield Finding("warning", "unused_shock", message, (name,))
+    yield from _laws_without_a_lag(description)
     used = [name for name in model.shocks if name not in description.unused_shocks]
     silent = [name for name in used if not space.values[f"stderr_{name}"]]
     if silent:
@@ -25,3 +27,24 @@ def declaration_findings(model: DSGEModel) -> Iterator[Finding]:
             f"shocks block, as in 'var {silent[0]}; stderr 0.01;'.",
             tuple(silent),
         )
+
+
+def _laws_without_a_lag(description: Description) -> Iterator[Finding]:
+    """Equations in a shock and one variable, which stands there twice at the same date."""
+    moving = {*description.variables, *(local.name for local in description.locals)}
+    for equation in description.equations:
+        names = [item for item in equation.residual if isinstance(item, Name) and not item.steady]
+        terms = [item for item in names if item.name in moving]
+        shocked = any(item.name in description.shocks for item in names)
+        if (
+            shocked
+            and terms[1:]
+            and len(set(terms)) == 1
+            and terms[0].name in description.variables
+        ):
+            name, line = terms[0].name, equation.place.line
+            message = (
+                f"The shock process on line {line} has {name} twice at the same date, so it has no "
+                f"persistence. Did you mean {name}(-1) on the right?"
+            )
+            yield Finding("warning", "missing_lag", message, (name,), line)

@@ -10,6 +10,7 @@ from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.likelihood import Likelihood
 from pymc_dsge.model.sample import Sample
+from pymc_dsge.modfile.frozen import frozen_parameters
 
 _POINTS = 4
 # Log points for a relative change of 1. The weakest bundled parameter has a thousand times more.
@@ -28,7 +29,9 @@ def singularity(trial: Trial, sample: Sample | None) -> Finding | None:
 def idle_parameters(trial: Trial, sample: Sample | None) -> list[Finding]:
     model = trial.model
     moved, findings = _moving(trial, sample), []
-    for row in model._description.estimated:
+    frozen = frozen_parameters(model._description, model._translation.needed)
+    explained = {name for _, _, names in frozen for name in names}
+    for row in (row for row in model._description.estimated if row.name not in explained):
         if row.name not in model._translation.needed:
             why = "no equation uses it"
             if row.name in model._translation.derived:

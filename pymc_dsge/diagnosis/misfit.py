@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymc_dsge.finding import Finding
+from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.kernels.program import Floats
 
 _MARGIN = 1.3
+_OVERSIZED = 5.0
 _FEWEST_PERIODS = 8
 _UNITS = {
     4: "a rate a year and a rate a quarter",
@@ -108,6 +109,20 @@ def misfits(name: str, y: Floats, of: Mapping[str, Statistic], year: int) -> Ite
         )
 
 
+def oversized_priors(sds: Mapping[str, Statistic]) -> list[Finding]:
+    """The calibration fits, but the prior does not. Its upper tails are wide, and its lower not."""
+    ratios = {name: sd.cells()["lower"] / sd.data for name, sd in sds.items() if sd.data > 0}
+    names = tuple(k for k, ratio in ratios.items() if ratio > _OVERSIZED and not sds[k].below())
+    if not names:
+        return []
+    least = min(ratios[name] for name in names)
+    message = (
+        f"The priors make {in_words(names)} at least {least:.0f} times as volatile as the data and "
+        "the calibration do. Are the priors of the shocks in percent, and the model in fractions?"
+    )
+    return [Finding("warning", "prior_scale", message, names)]
+
+
 def _units(mean: Statistic, sd: Statistic) -> str:
     """The usual mix-up that would put both the mean and the sd within range, if there is one."""
     fitting = []
@@ -129,4 +144,4 @@ def _constant(mean: Statistic, sd: Statistic) -> str:
         return " The gap is about 1, as between a gross rate and a net one."
     if abs(mean.data) < 0.01 * sd.data:
         return " It looks demeaned: put its mean back, or observe the deviation from steady state."
-    return " Demean it, or add a constant to its observation equation."
+    return " Demean it, add a constant to its equation, or correct the model's steady state."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.model import DSGEModel, Prior
 from pymc_dsge.model.prior import largest_finite_sd
+from pymc_dsge.modfile import Estimated
 from pymc_dsge.modfile.frozen import frozen_parameters
 
 
@@ -25,6 +26,16 @@ def prior_findings(model: DSGEModel) -> Iterator[Finding]:
                 (name,),
                 line,
             )
+        if _looks_like_ends(row, model.parameters.get(name, 0.0)):
+            yield Finding(
+                "warning",
+                "uniform_prior",
+                f"The uniform prior of {name} (line {line}) is on [{prior.origin:.3g}, "
+                f"{prior.end:.3g}], since its two numbers are a mean and a standard deviation. If "
+                f"they are meant as its ends, write 'uniform_pdf, , , {row.mean:g}, {row.sd:g}'.",
+                (name,),
+                line,
+            )
         if not prior.bounds[0] <= (start := model._start[name]) <= prior.bounds[1]:
             yield Finding(
                 "warning",
@@ -35,6 +46,13 @@ def prior_findings(model: DSGEModel) -> Iterator[Finding]:
                 (name,),
                 line,
             )
+
+
+def _looks_like_ends(row: Estimated, value: float) -> bool:
+    """Round numbers with the calibration between them. A true sd has a root of 3 in it."""
+    if row.shape != "uniform" or row.mean is None or row.sd is None or row.p3 is not None:
+        return False
+    return row.mean <= value <= row.sd and round(row.sd, 2) == row.sd
 
 
 def _infinite_edges(prior: Prior) -> list[str]:

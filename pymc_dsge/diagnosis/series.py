@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from pymc_dsge.diagnosis.misfit import Statistic, misfits
+from pymc_dsge.diagnosis.misfit import Statistic, misfits, oversized_priors
 from pymc_dsge.diagnosis.solvability import Trial
 from pymc_dsge.finding import Finding
 from pymc_dsge.kernels.program import Floats
@@ -45,7 +45,7 @@ def compare_series(trial: Trial, sample: Sample) -> tuple[pd.DataFrame, list[Fin
         prior = simulate(system, np.arange(len(draws)))
         calibrated = simulate(first, np.zeros(_SAMPLES * (solved[0] or not len(draws)), int))
         (data,) = describe(y[None])
-        rows, findings = {}, list[Finding]()
+        rows, sds, findings = {}, {}, list[Finding]()
         for j, name in enumerate(sample.names):
             of = {
                 kind: Statistic(data[i, j], prior[:, i, j], calibrated[:, i, j])
@@ -53,6 +53,8 @@ def compare_series(trial: Trial, sample: Sample) -> tuple[pd.DataFrame, list[Fin
             }
             rows[name] = {f"{k}_{x}": v for k in _KINDS[:2] for x, v in of[k].cells().items()}
             findings += misfits(name, y[:, j], of, year)
+            sds[name] = of["sd"]
+        findings += oversized_priors(sds)
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("observable"), findings
 
 

@@ -116,7 +116,7 @@ def _prior_share(trial: Trial, share: float) -> Finding:
             f" It fails most often where {in_words(f'{k} is {splits[k][1]}' for k in deciding)}."
         )
     if 0 < share < _LITTLE:
-        message += " The prior that counts is then far from the one written, so tighten it."
+        message += " What counts is then far from the prior as written: move it off that region."
     small = share < _LITTLE and len(trial.usable) > 0
     return Finding("warning" if small else "note", "prior_share", message, tuple(deciding))
 

@@ -12,13 +12,14 @@ import xarray as xr
 
 from pymc_dsge.data.periods import as_periods
 from pymc_dsge.errors import DSGEWarning
+from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.batches import compute, warn_of_draws
 from pymc_dsge.model.disturbances import prepare_smoother, run_smoother
 from pymc_dsge.model.failures import DIFFUSE_FILTER, as_error, tied_observables
 from pymc_dsge.model.sample import Sample, read_sample
-from pymc_dsge.model.stationarity import has_unit_root, listed
+from pymc_dsge.model.stationarity import has_unit_root
 
 if TYPE_CHECKING:
     from pymc_dsge.model.solution import Solution
@@ -81,7 +82,7 @@ class Conditioned:
         loaded = ((P @ unknown) * P).sum(axis=1) > _NO_LOADING**2 * (1 + (P**2).sum(axis=1))
         if culprits := [name for name in shown if loaded[names.index(name)]]:
             warnings.warn(
-                f"The data do not reveal the level of {listed(culprits)}: no observable follows "
+                f"The data do not reveal the level of {in_words(culprits)}: no observable follows "
                 "that unit root. It is counted from the steady state before the first period.",
                 DSGEWarning,
                 stacklevel=5,

@@ -127,9 +127,9 @@ class DSGEModel:
         from pymc_dsge.model.solution import solve
 
         model = self._state_for(params)
-        return solve(
-            model, read_points(model, params, draws, grid), fit_in(params, self.observables)
-        )
+        points = read_points(model, params, draws, grid)
+        model._space.warn_of_stale({**(params if isinstance(params, dict) else {}), **grid})
+        return solve(model, points, fit_in(params, self.observables))
 
     def sample_prior(self, draws: int = 1000, *, random_seed: Any = None) -> xr.Dataset:
         """Draws from the file's priors, as one chain, for `solve`. Not all need have a solution."""

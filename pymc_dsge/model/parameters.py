@@ -1,12 +1,14 @@
 """Turn a user's mapping of parameters into the vector that the kernels take."""
 
 import math
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from pymc_dsge.errors import ArgumentError, ModFileError
+from pymc_dsge.errors import ArgumentError, DSGEWarning, ModFileError
+from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import positions
 from pymc_dsge.model.translation import Translation
@@ -21,6 +23,7 @@ class ParameterSpace:
     ) -> None:
         self._description, self._derived = description, translation.derived
         self.values = {**inputs, **translation.derived}
+        self._needed = translation.needed
         self.names = tuple(inputs)
         self.position = {name: i for i, name in enumerate(inputs)}
         self._vector = np.array([*self.values.values()], dtype=float)
@@ -51,6 +54,20 @@ class ParameterSpace:
                     "steady state as formulas, or change the value in the file."
                 )
         return given
+
+    def warn_of_stale(self, given: Mapping[str, Any]) -> None:
+        """Of parameters that the file computed once from one that now has another value."""
+        estimated = {row.name for row in self._description.estimated}  # the reader has said so
+        changed = {k for k in given.keys() - estimated if np.any(given[k] != self.values.get(k))}
+        for name, derivation in self._description.derivations.items():
+            sources = [source for source in derivation.inputs if source in changed]
+            if sources and name in self._needed and name not in {*given, *estimated}:
+                message = (
+                    f"{name} is computed once from {in_words(sources)}, on line "
+                    f"{derivation.place.line}, and as in Dynare it does not follow. Set it too, or "
+                    "compute it in the model block."
+                )
+                warnings.warn(message, DSGEWarning, stacklevel=4)
 
     def check_settable(self, names: Iterable[str]) -> None:
         """Refuse an unknown name, or one that the steady state sets."""

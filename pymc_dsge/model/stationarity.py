@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from pymc_dsge.errors import DSGEWarning
+from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.solver import STATIONARY
 from pymc_dsge.model.state_space import StateSpace, lower_factor
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from pymc_dsge.model.solution import Solution
 
 _MAX_DOUBLINGS = 40
-_MOST_NAMES_SHOWN = 12
 
 
 def has_unit_root(system: StateSpace) -> NDArray[np.bool_]:
@@ -110,11 +110,6 @@ def impacts(system: StateSpace) -> Floats:
     return system.R @ lower_factor(system.Q)
 
 
-def listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES_SHOWN
-    return ", ".join(names[:_MOST_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
-
-
 def warn_of_unit_roots(
     solution: Solution, missing: Floats, names: Sequence[str], what: str
 ) -> None:
@@ -122,7 +117,7 @@ def warn_of_unit_roots(
     solved = solution._system.status == 0
     absent = np.isnan(missing).reshape(len(solved), -1, len(names)).any(axis=1)[solved]
     if culprits := [name for name, flag in zip(names, absent.any(axis=0), strict=True) if flag]:
-        shown = listed(culprits)
+        shown = in_words(culprits)
         where = f" in {absent.any(axis=1).sum()} of {len(solved)} draws" * (len(solved) > 1)
         message = (
             f"There is a unit root in {shown}{where}, so {what} do not exist there and are NaN."

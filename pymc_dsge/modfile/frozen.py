@@ -16,7 +16,8 @@ def frozen_parameters(
         if moving and name in read and name not in estimated:
             reservation = (
                 f"'{name}' is computed once from the estimated {in_words(map(repr, moving))} and, "
-                "as in Dynare, keeps that value at every draw. To make it follow, define it in the "
-                f"model block with '# {name} = ...;' or assign it in steady_state_model."
+                "as in Dynare, keeps that value at every draw. To make it follow, assign it in "
+                "steady_state_model, or take it out of 'parameters' and define it in the model "
+                f"block with '# {name} = ...;'."
             )
             yield derivation.place, reservation, (name, *moving)

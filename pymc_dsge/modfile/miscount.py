@@ -26,7 +26,7 @@ def culprits(variables: Sequence[str], equations: Sequence[Equation], fixed: set
         uses = Counter(name for x in equations for name in names_in([x.residual]))
         begun = set(map(first, equations))
         left = sorted((name for name in variables if name not in begun), key=uses.__getitem__)
-        return f" No equation begins with {in_words(left)}, so look there for the missing one."
+        return f" The missing one may be for {in_words(left, 'or')}, with which no equation begins."
     for same in _groups(equations, lambda equation: equation.residual):
         return f" The equations on lines {_lines(same)} are the same."
     for equation in equations:

@@ -1,6 +1,7 @@
 """Say in words what was run, and whether it can be trusted."""
 
 import json
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,12 +11,12 @@ import xarray as xr
 
 from pymc_dsge import compat
 from pymc_dsge.diagnosis.chains import lost_proposals, separate_modes
+from pymc_dsge.finding import in_words
 
 R_HAT_LIMIT = 1.01
 ESS_LIMIT = 400
 
 _FAR_APART = 1.1  # an R-hat that a longer run alone seldom cures
-_MOST_NAMES_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -28,31 +29,37 @@ class Verdict:
     warnings: tuple[str, ...]
 
 
+def has_converged(diagnostics: Any) -> Any:
+    """By parameter. NaN is not converged."""
+    return (diagnostics["r_hat"] < R_HAT_LIMIT) & (diagnostics["ess_bulk"] > ESS_LIMIT)
+
+
 def judge(summary: pd.DataFrame, idata: Any) -> Verdict:
-    """Converged means R-hat < 1.01 and bulk ESS > 400 for every parameter. NaN is neither."""
     groups = compat.groups(idata)
     posterior = groups["posterior"]
-    passing = (summary["r_hat"] < R_HAT_LIMIT) & (summary["ess_bulk"] > ESS_LIMIT)
-    failing = tuple(summary.index[~passing])
+    failing = tuple(summary.index[~has_converged(summary)])
     rule = f"R-hat below {R_HAT_LIMIT} and a bulk effective sample size above {ESS_LIMIT}"
     if failing:
-        more = len(failing) - _MOST_NAMES_SHOWN
-        names = ", ".join(failing[:_MOST_NAMES_SHOWN]) + f" and {more} more" * (more > 0)
+        names = in_words(failing)
         headline = (
             f"NOT converged: do not rely on these estimates. Every parameter needs {rule}, and "
             f"{len(failing)} of {len(summary)} fall short: {names}. {_cure(summary, posterior)}"
         )
     else:
+        largest = math.floor(1000 * summary["r_hat"].max()) / 1000  # or 1.0096 would seem to fail
         headline = (
-            f"Converged: every parameter has {rule} (largest R-hat {summary['r_hat'].max():.3f}, "
+            f"Converged: every parameter has {rule} (largest R-hat {largest:.3f}, "
             f"smallest sample size {summary['ess_bulk'].min():.0f})."
         )
     notes = _sampler_notes(groups.get("sample_stats", xr.Dataset()))
     if posterior.attrs.get("interrupted"):
         notes.insert(0, f"Sampling was interrupted. The draws so far are kept: {_size(posterior)}.")
-    warnings = [x.message for x in separate_modes(idata)]
-    warnings += json.loads(posterior.attrs.get("warnings", "[]"))
+    warnings = [*(x.message for x in separate_modes(idata)), *stored_warnings(idata)]
     return Verdict(failing, headline, tuple(notes), tuple(warnings))
+
+
+def stored_warnings(idata: Any) -> list[str]:
+    return list(json.loads(compat.groups(idata)["posterior"].attrs.get("warnings", "[]")))
 
 
 def describe_run(idata: Any) -> dict[str, str]:

@@ -30,6 +30,7 @@ def context_of(model, data):
 def mode_of(model, data):
     with warnings.catch_warnings(record=True, action="always") as caught:
         mode = dsge.find_mode(starts=2, progressbar=False, model=context_of(model, data))
+    assert all(str(x) in repr(mode) for x in [*mode.params, *mode.findings])
     assert len(caught) == len(mode.findings)
     assert math.isnan(mode.log_marginal_likelihood) == bool(mode.findings)
     assert (np.linalg.eigvalsh(mode.covariance) > -1e-12).all()

@@ -34,9 +34,9 @@ def test_a_variable_that_appears_nowhere(found):
     [
         (
             ("[name='resources'] y = c + i;", ""),
-            "4 equations for 5 variables. No equation begins with i,",
+            "4 equations for 5 variables. The missing one may be for i,",
         ),
-        (("[name='technology'] a = rho*a(-1) + e;", ""), "No equation begins with a and i,"),
+        (("[name='technology'] a = rho*a(-1) + e;", ""), "may be for a or i,"),
         (("+ e;", "+ e;\ny = c + i;"), "lines 9 ('resources') and 11 are the same"),
         (("+ e;", "+ e;\nrho = y/k;"), "Line 11 sets 'rho'"),
         (("+ e;", "+ e;\nk = 9*y;"), "lines 8 ('capital') and 11 begin with k"),
@@ -48,6 +48,11 @@ def test_too_few_or_too_many_equations(found, change, words):
 
 def test_a_shock_that_appears_nowhere(found):
     assert found("unused_shock", "rbc", ("varexo e", "varexo e news")).names == ("news",)
+
+
+def test_a_shock_process_without_its_lag(found):
+    fault = found("missing_lag", "rbc", ("rho*a(-1)", "rho*a"))
+    assert (fault.names, fault.line) == (("a",), 10)
 
 
 def test_a_forgotten_shocks_block(found):

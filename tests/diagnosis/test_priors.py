@@ -1,4 +1,5 @@
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -88,3 +89,29 @@ def test_a_parameter_that_is_computed_once_from_an_estimated_one(found, edited):
     assert (fault.names, fault.line) == (("slope", "kappa"), 7)
     local = ("model(linear);", "model(linear); # slope = 2*kappa;")
     assert not dsge.check(edited("nk", once[1], local)).warnings
+
+
+def test_setting_a_parameter_from_which_another_was_computed(edited):
+    derived = [
+        ("mean_rate;\nbeta", "mean_rate r;\nr = 1;\nbeta"),
+        ("beta = 0.99", "beta = 1 - r/100"),
+    ]
+    model = dsge.load_model(edited("nk", *derived))
+    with pytest.warns(dsge.DSGEWarning, match="beta is computed once from r, on line 6"):
+        model.solve({"r": 2})
+    with warnings.catch_warnings(action="error"):
+        model.solve({"r": 2, "beta": 0.98})
+        model.solve({"r": 1})
+
+
+def test_a_uniform_prior_that_seems_to_be_given_by_its_ends(found, edited):
+    fault = found("uniform_prior", "nk", (RHO, "rho_demand, uniform_pdf, 0, 1"))
+    assert "is on [-1.73, 1.73]" in fault.message and "'uniform_pdf, , , 0, 1'" in fault.message
+    for fields in (", , 0, 1", "0.5, 0.2", "0, 1/sqrt(3)"):
+        assert not dsge.check(edited("nk", (RHO, f"rho_demand, uniform_pdf, {fields}"))).warnings
+
+
+def test_priors_in_percent_for_a_model_in_fractions(found, edited):
+    data = dsge.simulate_data(dsge.load_model(edited("nk")), 80, random_seed=0)
+    fault = found("prior_scale", "nk", ("0.2, 0.05", "20, 5"), data=data)
+    assert fault.names == ("gap", "obs_infl", "obs_rate")

@@ -45,7 +45,7 @@ def test_hp_moments_agree_with_quadrature(rho, hp):
 
 def test_a_unit_root_spoils_only_the_variables_that_have_it():
     solution = load("unit_root").solve()
-    with pytest.warns(dsge.DSGEWarning, match="unit root in price, other, so moments"):
+    with pytest.warns(dsge.DSGEWarning, match="unit root in price and other, so moments"):
         moments = solution.moments()
     assert_allclose(moments["std"], [np.nan, np.nan, 1 / np.sqrt(0.75), 2 / 0.6, 0])
     assert_allclose(moments["autocorr"].sel(lag=2), [np.nan, np.nan, 0.25, 0.64, np.nan])
