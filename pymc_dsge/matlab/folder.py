@@ -21,6 +21,12 @@ class Folder:
                 return None
         return self.seen.get(name)
 
+    def has(self, name: str) -> bool:
+        try:
+            return self.read(name) is not None
+        except UnevaluableError:
+            return True
+
     def label(self, name: str) -> str:
         return name if self.root is None else str(self.root / name)
 

@@ -7,9 +7,11 @@ from pathlib import Path
 from lark import Lark, UnexpectedCharacters, UnexpectedToken
 
 from pymc_dsge.matlab import Line
+from pymc_dsge.matlab.folder import Folder
 from pymc_dsge.matlab.tokens import Phrase, phrases
 from pymc_dsge.modfile.commands import read_command
 from pymc_dsge.modfile.progress import Progress
+from pymc_dsge.modfile.slips import check_keywords
 from pymc_dsge.modfile.source import Source
 from pymc_dsge.modfile.splitting import Piece, blanked, split
 from pymc_dsge.modfile.syntax import Statement, StatementBuilder
@@ -21,8 +23,9 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", lexer="basic", transformer=StatementBuilder())
 
 
-def parse(source: Source) -> list[Statement | Phrase]:
+def parse(source: Source, folder: Folder) -> list[Statement | Phrase]:
     pieces = split(source)
+    check_keywords(source, pieces, folder)
     by_start = {each.token.start_pos: each for each in _by_grammar(source, pieces)}
     program: list[Statement | Phrase] = []
     matlab: list[Piece] = []

@@ -45,7 +45,7 @@ def _read(text: str, file: str, folder: Folder, defines: dict[str, Any], given: 
     source = expand(text, file, folder, defines)
     if not source.text.strip():
         raise ModFileError("The file is empty. Give a .mod file that holds a model.", file)
-    program = parse(source)
+    program = parse(source, folder)
     statements = [each for each in program if isinstance(each, Statement)]
     _check_stochastic(source, statements)
     symbols = Symbols(source, statements)
@@ -113,5 +113,5 @@ def _supply(
 
 def _lines_of(given: SuppliedSteadyState, symbols: Symbols) -> SteadyLines:
     source = expand(given.block, given.origin, Folder(None), {})
-    statements = [each for each in parse(source) if isinstance(each, Statement)]
+    statements = [each for each in parse(source, Folder(None)) if isinstance(each, Statement)]
     return read_steady_state_model(symbols.seen_from(source), statements)

@@ -21,6 +21,7 @@ from pymc_dsge.modfile.expressions import names_in
 from pymc_dsge.modfile.formulas import SteadyLines, inputs, targets
 from pymc_dsge.modfile.frozen import frozen_parameters
 from pymc_dsge.modfile.script import Script, State
+from pymc_dsge.modfile.slips import warn_of_misspelt_parameters
 from pymc_dsge.modfile.source import warn
 from pymc_dsge.modfile.value_files import read_mode
 
@@ -32,6 +33,9 @@ def describe(
     estimated = _estimated(script)
     read = _read_parameters(script.steady_lines, model.used | names_in(t.value for t in trends))
     read &= script.bits.keys()
+    unset = {k for k in read - script.priors.names if math.isnan(script.state.calibration[k])}
+    scripts = b"\n".join(code for name, code in script.folder.seen.items() if name.endswith(".m"))
+    warn_of_misspelt_parameters(script.source, scripts, script.helpers, read, unset)
 
     def at(state: State) -> Description:
         now, symbols = state.calibration, script.symbols

@@ -41,6 +41,7 @@ class Workspace(Interpreter):
         self.bits = {name: 1 << i for i, name in enumerate(self.now.parameters)}
         self.reads = 0
         self.assigned_natively: dict[str, Line] = {}
+        self.helpers: dict[str, Line] = {}  # where the file itself set MATLAB's other variables
         self.on_solve: Callable[[Place], None] = lambda place: None
         self._inputs: dict[str, int] = {}
 
@@ -79,6 +80,8 @@ class Workspace(Interpreter):
             self._inputs[name] = self.reads
             if name in self.bits:
                 self.assigned_natively[name] = self.line
+            elif not self.depth:
+                self.helpers[name] = self.line
 
     def forget(self, name: str, field: str, unknown: Unknown) -> None:
         if name == "oo_" and field in ("steady_state", "exo_steady_state"):

@@ -50,7 +50,7 @@ def test_values(read, text, value):
     [
         ("q = unknowable(1);\nr = 2*q;\nb = r;", 2, "needs the parameter 'b'"),
         ("unknowable_script", 2, "needs the parameter 'a'"),
-        ("stoch_simmul;", 2, "did you mean 'stoch_simul'?"),
+        ("steady_state;", 2, "did you mean 'steady'?"),
         ("load absent\nb = q;", 2, "there is no file absent.mat"),
         ("if rand > 0.5\nb = 1;\nend", 2, "needs the parameter 'b'"),
         ("if rand > 0.5\nstoch_simul;\nend", 2, "needs the stoch_simul on line 3"),
