@@ -2,13 +2,14 @@
 
 import re
 
+from pymc_dsge.modfile import keywords
 from pymc_dsge.modfile.source import Source
-from pymc_dsge.modfile.splitting import Piece
+from pymc_dsge.modfile.splitting import MISSING_SEMICOLON, Piece
 from pymc_dsge.modfile.syntax import Option, Statement
 
 _PART = re.compile(r"""'[^'\n]*'|"[^"\n]*"|[^\s'"()\[\],;=]+|\S""")
 _DEPTH_CHANGE = {"(": 1, "[": 1, ")": -1, "]": -1}
-MISSING_SEMICOLON = "A semicolon is missing at the end of this line. Add ';'."
+_TAKES_EXPRESSIONS = ("model_comparison", "planner_objective")
 
 
 def read_command(source: Source, piece: Piece) -> Statement:
@@ -17,6 +18,8 @@ def read_command(source: Source, piece: Piece) -> Statement:
     head = source.token(first[0], piece.start)
     if head.lower() == "sigma_e":
         return Statement("sigma_e", head, (), (piece.text.partition("=")[2],))
+    if head.lower() in _TAKES_EXPRESSIONS:
+        return Statement(head.lower(), head, (), ())
     groups: list[list[re.Match[str]]] = [[]]
     names, depth = [], 0
     for part in parts:
@@ -31,7 +34,10 @@ def read_command(source: Source, piece: Piece) -> Statement:
             raise source.error(head, MISSING_SEMICOLON)
     if depth:
         raise source.error(head, f"The brackets of {head} do not match. Close each one.")
-    if not piece.text.endswith(";"):
+    unchecked = head.lower() in keywords.SKIPPED_COMMANDS
+    later = (name for name in names if name.line != head.line)
+    runs_on = any(name == "=" or (unchecked and name.lower() in keywords.ALL) for name in later)
+    if runs_on or not piece.text.endswith(";"):
         raise source.error(head, MISSING_SEMICOLON)
     options = (_option(source, piece, group) for group in groups if group)
     return Statement(head.lower(), head, tuple(options), tuple(names))

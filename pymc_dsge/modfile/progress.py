@@ -6,9 +6,9 @@ from lark import Token
 
 from pymc_dsge.errors import ModFileError
 from pymc_dsge.modfile import keywords
-from pymc_dsge.modfile.commands import MISSING_SEMICOLON
 from pymc_dsge.modfile.limits import MAX_NESTING
 from pymc_dsge.modfile.source import Source
+from pymc_dsge.modfile.splitting import MISSING_SEMICOLON
 
 _EXAMPLE_BY_BLOCK = {
     "model": "'y = a*y(-1) + e;' or '# b = 1 - a;'",

@@ -13,7 +13,6 @@ from pymc_dsge.matlab.values import UnevaluableError
 from pymc_dsge.modfile import keywords
 from pymc_dsge.modfile.calibration import Calibration, line_of, needed
 from pymc_dsge.modfile.closed_form import run_lines
-from pymc_dsge.modfile.commands import MISSING_SEMICOLON
 from pymc_dsge.modfile.description import Place
 from pymc_dsge.modfile.estimated import Priors
 from pymc_dsge.modfile.estimation import estimation_options, is_set
@@ -22,6 +21,7 @@ from pymc_dsge.modfile.globals import EVERY_SHOCK
 from pymc_dsge.modfile.options import check_options
 from pymc_dsge.modfile.outside import read_outside
 from pymc_dsge.modfile.shocks import run_shocks, run_sigma_e
+from pymc_dsge.modfile.splitting import MISSING_SEMICOLON
 from pymc_dsge.modfile.symbols import Symbols
 from pymc_dsge.modfile.syntax import Statement, Term
 from pymc_dsge.modfile.value_files import load_values

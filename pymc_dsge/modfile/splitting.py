@@ -14,6 +14,7 @@ from pymc_dsge.modfile import keywords
 from pymc_dsge.modfile.limits import MAX_DECLARED, MAX_TOKENS
 from pymc_dsge.modfile.source import Source
 
+MISSING_SEMICOLON = "A semicolon is missing at the end of this line. Add ';'."
 _COMMENT = r"(?://|%)[^\n]*|/\*(?s:.*?)(?:\*/|\Z)"
 _QUOTED = r"""'[^'\n]*'|"[^"\n]*\""""
 _TEX = r"\$[^$\n]*\$"
@@ -27,6 +28,10 @@ _QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|{_COMMENT}")
 _NOT_NAMES = re.compile(rf"{_QUOTED}|{_TEX}|{_COMMENT}")
 _WORD_OR_SIGN = re.compile(rf"{_COMMENT}|[\w.]+|\S")
 _ASSIGNS = re.compile(r"\s*=(?!=)|\.")
+_SIGMA_E = re.compile(r"\w+\s*=\s*\[")
+# In Dynare 5.3 this is a MATLAB function, which needs no semicolon.
+_BARE_RESID = re.compile(r"resid(?:\(\w*\))?(?=[^\S\n]*(?:\n|%|//|\Z))")
+_SHOCK_LINE = re.compile(r"\b(?:var|corr|end)\b", re.IGNORECASE)
 _END = re.compile(r"\bend\s*;", re.IGNORECASE)
 
 
@@ -62,6 +67,12 @@ def _end_of(pattern: re.Pattern[str], text: str, position: int) -> int:
     return match.end() if match else position
 
 
+def _is_closed(body: list[Piece]) -> bool:
+    """Whether a block ends in its own `end`, and not in that of a later block."""
+    lines = [without_comments(line.text).rstrip("; \t\n").lower() for line in body]
+    return bool(lines) and keywords.BLOCKS.isdisjoint(lines) and bool(_END.search(body[-1].text))
+
+
 class _Splitter:
     def __init__(self, source: Source) -> None:
         self.source, self.text, self.position = source, source.text, 0
@@ -73,7 +84,11 @@ class _Splitter:
             word, start = opening
             keyword = word.lower()
             assigns = _ASSIGNS.match(self.text, start + len(word))
-            if keyword in keywords.ALL and (not assigns or keyword == "sigma_e"):
+            if keyword == "sigma_e":  # the old command, or a common name for a shock's size
+                is_keyword = word not in self.declared and bool(_SIGMA_E.match(self.text, start))
+            else:
+                is_keyword = keyword in keywords.ALL and not assigns
+            if is_keyword:
                 yield from self._dynare(keyword, start)
             elif word in self.declared:
                 yield Piece("statement", start, self._take(_REST, start))
@@ -97,6 +112,9 @@ class _Splitter:
         place = self.source.place_at(start)
         if keyword in keywords.REFUSED:
             raise place.error(f"'{keyword}' is not supported. {keywords.REFUSED[keyword]}")
+        if _BARE_RESID.match(self.text, start):
+            yield Piece("command", start, self._take(_BARE_RESID, start) + ";")
+            return
         head = self._take(_REST, start)
         if keyword in keywords.DECLARATIONS:
             self._declare(keyword, head, start)
@@ -109,9 +127,7 @@ class _Splitter:
             inside = self.position
             if keyword == "verbatim" and (end := self._end_of_verbatim()):
                 yield Piece("matlab", inside, self.text[inside : end.start()])
-            elif keyword == "verbatim" or not _END.search(
-                [head, *(p.text for p in self._body(""))][-1]
-            ):
+            elif keyword == "verbatim" or not _is_closed(self._body("")):
                 raise place.error(f"The {keyword} block is never closed. Add 'end;' after it.")
         else:
             if keyword == "sigma_e":  # its rows end in semicolons too
@@ -131,6 +147,8 @@ class _Splitter:
             line = Piece("statement", start, self._take(_REST, start))
             if keyword != "shocks" or word not in ("periods", "values"):
                 lines.append(line)
+            elif _SHOCK_LINE.search(without_comments(line.text)):
+                raise self.source.place_at(start).error(MISSING_SEMICOLON)
             elif word == "periods" and lines and re.fullmatch(r"(?i)var\s+\w+\s*;", lines[-1].text):
                 lines.pop()
             if word == "end":

@@ -38,3 +38,32 @@ def test_a_misspelt_parameter_gets_a_warning(text):
 def test_a_helper_or_leftover_gets_none():
     model = parse_mod(MODEL.format("rhoa = 0.5;\nrho_g = 0.9;\nrho_a = rhoa;"))
     assert model.parameters == {"rho_a": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("write_latex_dynamic_model\na = 0.9;", "semicolon is missing"),
+        ("model_diagnostics\nstoch_simul;", "semicolon is missing"),
+        ("stoch_simul(order=1)\na = 0.9;", "semicolon is missing"),
+        ("shocks; var e; periods 1; values 2\nvar u = 3; end;", "semicolon is missing"),
+        ("histval; y(0) = 1;\nshocks; var e = 1; end;", "histval block is never closed"),
+    ],
+)
+def test_what_is_skipped_does_not_swallow_the_next_statement(refused, text, words):
+    refused(text, 2, words)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "resid\nb = 3;",
+        "resid(1) % as in MATLAB\nb = 3;",
+        "model_comparison one(0.5) other(0.5); b = 3;",
+        "parameters sigma_e;\nsigma_e = 3; b = sigma_e;",
+        "sigma_e = 3;\nb = sigma_e;",
+    ],
+)
+def test_what_only_looks_like_a_slip(read, text):
+    model = read(text)
+    assert (model.parameters["b"], model.stderrs) == (3, {"e": 0, "u": 0})
