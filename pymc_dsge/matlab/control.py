@@ -101,6 +101,8 @@ class Control(Evaluator):
         idle = first and first.kind == "name" and first.value in HARMLESS and not statement.left
         self.steps += 1
         if idle and not self._calls_with_effects(statement):
+            if statement.names[0] in ("error", "assert"):  # inside try, they lead to the catch
+                self.last_failure = Unknown(statement.line, "it may stop with an error")
             return
         self.line = statement.line
         try:

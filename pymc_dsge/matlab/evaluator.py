@@ -14,6 +14,7 @@ from pymc_dsge.matlab.limits import ELEMENTS_PER_STEP, MAX_CALL_DEPTH, MAX_STEPS
 from pymc_dsge.matlab.roots import find_root
 from pymc_dsge.matlab.values import (
     ANY_OTHER,
+    CellRow,
     UnevaluableError,
     Value,
     is_true,
@@ -110,7 +111,8 @@ class Evaluator:
             case ("[", rows):
                 return [operators.concatenate([[*map(self.value, row)] for row in rows])]
             case ("{", rows) if len(rows) <= 1 or all(len(row) == 1 for row in rows):
-                return [[self.value(item) for row in rows for item in row]]
+                cells = [self.value(item) for row in rows for item in row]
+                return [CellRow(cells) if len(rows) == 1 else cells]
             case ("@", names, body):
                 self.spend(len(self.variables) / 50)
                 return [self._handle(names, body, dict(self.variables))]
@@ -189,6 +191,8 @@ _COSTLY = {"roots", "norm", "inv", "sort", "median"}
 
 
 def _weight(value: Value) -> float:
-    if isinstance(value, str | list):
+    if isinstance(value, list):  # cells share their contents, so their size can double at no cost
+        return len(value) / 10 + sum(_weight(cell) for cell in value if not isinstance(cell, str))
+    if isinstance(value, str):
         return len(value) / 10
     return getattr(value, "size", 0) / ELEMENTS_PER_STEP

@@ -6,6 +6,7 @@ import numpy as np
 
 from pymc_dsge.matlab.values import (
     Array,
+    CellRow,
     UnevaluableError,
     Value,
     check_size,
@@ -40,8 +41,9 @@ def read(value: Value, indices: Sequence[Value]) -> Value:
         return "".join(chr(int(code)) for code in read(matrix(value), indices).flat)
     if isinstance(value, list):
         # A cell array is kept flat, so it must be a row or a column.
-        cells = np.arange(len(value))[:, None]
-        return [value[i] for i in read(cells, indices).flat]
+        chosen = read(np.arange(len(value)).reshape(shape_of(value)), indices)
+        cells = [value[i] for i in chosen.flat]
+        return CellRow(cells) if len(chosen) == 1 else cells
     A = value if isinstance(value, np.ndarray) else matrix(value)
     if not indices:
         return A

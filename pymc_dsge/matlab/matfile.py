@@ -12,7 +12,7 @@ import numpy as np
 from pymc_dsge.matlab.elements import fits
 from pymc_dsge.matlab.limits import MAX_ELEMENTS, MAX_FILE_BYTES, MAX_NESTING
 from pymc_dsge.matlab.tokens import read_numbers
-from pymc_dsge.matlab.values import Line, UnevaluableError, Unknown, Value
+from pymc_dsge.matlab.values import CellRow, Line, UnevaluableError, Unknown, Value
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MAX_UNPACKED = 2 * MAX_FILE_BYTES
@@ -64,7 +64,7 @@ def _plain(value: Any, other: Unknown) -> Value:
     if value.dtype.names and value.size == 1:
         return {name: _plain(value.flat[0][name], other) for name in value.dtype.names}
     if value.dtype.kind == "O" and min(value.shape) <= 1:
-        return [_plain(cell, other) for cell in value.flat]
+        return (CellRow if len(value) == 1 else list)(_plain(cell, other) for cell in value.flat)
     return other
 
 
@@ -98,7 +98,8 @@ def _version_73(content: bytes, other: Unknown) -> dict[str, Value]:
             rows = ["".join(map(chr, row)) for row in stored]
             return rows[0] if len(rows) == 1 else rows
         if kind == "cell" and min(stored.shape) == 1:
-            return [read(node.file[cell], depth + 1) for cell in stored.flat]
+            cells = [read(node.file[cell], depth + 1) for cell in stored.flat]
+            return CellRow(cells) if len(stored) == 1 else cells
         return _plain(stored, other) if stored.dtype.kind in "fiub" else other
 
     with h5py.File(BytesIO(content), "r") as root:

@@ -8,11 +8,13 @@ import numpy as np
 
 from pymc_dsge.matlab.values import (
     Array,
+    CellRow,
     UnevaluableError,
     Value,
     check_size,
     matrix,
     scalar,
+    shape_of,
     text,
     whole,
 )
@@ -78,7 +80,7 @@ def binary(sign: str, left: Value, right: Value) -> Value:
 def _as_cells(value: Value) -> list[Value]:
     if not isinstance(value, list):
         raise UnevaluableError("it transposes something that is not a matrix")
-    return value
+    return list(value) if isinstance(value, CellRow) else CellRow(value)
 
 
 def _solve(A: Array, B: Array) -> Array:
@@ -108,7 +110,8 @@ def concatenate(rows: Sequence[Sequence[Value]]) -> Value:
     items = [item for row in rows for item in row]
     check_size(sum(len(item) if isinstance(item, str | list) else np.size(item) for item in items))
     if items and all(isinstance(item, list) for item in items):
-        return [cell for item in items for cell in item]
+        cells = [cell for item in items for cell in item]
+        return CellRow(cells) if len(rows) == 1 and shape_of(items[-1])[0] == 1 else cells
     if any(isinstance(item, str) for item in items):
         lines = ["".join(text(item) for item in row if np.size(item)) for row in rows]
         return lines[0] if len(lines) == 1 else lines

@@ -8,6 +8,7 @@ from typing import Any
 from pymc_dsge.matlab.expressions import Tree, parse
 from pymc_dsge.matlab.limits import MAX_NESTING
 from pymc_dsge.matlab.tokens import CLAUSES, ENDS, OPENERS, Phrase, Token
+from pymc_dsge.matlab.values import matrix
 
 _ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=")
 _DEPTH_CHANGE = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
@@ -21,6 +22,8 @@ class Simple:
         tokens = phrase.tokens[bool(self.keyword) :]
         if self.keyword.endswith("for") and [t.kind for t in tokens[:1]] == ["("]:
             tokens = tokens[1:-1]
+        if [token.kind for token in tokens] in (["name", "+", "+"], ["name", "-", "-"]):
+            tokens = [tokens[0], Token(f"{tokens[1].kind}=", ""), Token("value", matrix(1))]
         at = next((i for i, depth in _depths(tokens) if _assigns(tokens[i], depth)), -1)
         self.left, self.right = tokens[: max(at, 0)], tokens[at + 1 :]
         if at >= 0 and (sign := tokens[at].kind[:-1]):

@@ -32,6 +32,10 @@ class Unknown:
         return f"line {self.line.number} of {self.line.file} cannot be evaluated: {self.reason}"
 
 
+class CellRow(list[Value]):
+    """A cell array of one row. A plain list is a column."""
+
+
 class UnevaluableError(Exception):
     """Holds a reason, or the Unknown that was read."""
 
@@ -91,7 +95,8 @@ def shape_of(value: Value) -> tuple[int, ...]:
     if isinstance(value, str):
         return int(bool(value)), len(value)
     if isinstance(value, list):
-        return len(value), int(bool(value))
+        column = len(value), int(bool(value))
+        return column[::-1] if isinstance(value, CellRow) else column
     return (1, 1) if isinstance(value, dict) else matrix(value).shape
 
 

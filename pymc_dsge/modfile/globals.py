@@ -9,6 +9,7 @@ import numpy as np
 from pymc_dsge.matlab import Line, Unknown, Value
 from pymc_dsge.modfile.calibration import Calibration, Link, Origin
 from pymc_dsge.modfile.description import Comovement, Place
+from pymc_dsge.modfile.estimation import LIKELIHOOD_OPTIONS
 from pymc_dsge.modfile.symbols import Symbols
 
 EVERY_SHOCK = frozenset[str]()
@@ -41,13 +42,16 @@ def _covariance(shocks: list[str], now: Calibration) -> Value:
     return Q
 
 
+def _same_texts(new: Value, old: list[str]) -> bool:
+    return isinstance(new, list) and all(isinstance(cell, str) for cell in new) and new == old
+
+
 def write_model(symbols: Symbols, now: Calibration, new: Value, line: Line) -> None:
     """Take over what a line has written into `M_`."""
     old, place = model_structure(symbols, now), Place(*line)
     misfit = Unknown(line, "what it writes into M_ does not fit the model")
-    if (
-        not isinstance(new, dict)
-        or new.get("param_names", old["param_names"]) != old["param_names"]
+    if not isinstance(new, dict) or not _same_texts(
+        new.get("param_names", old["param_names"]), old["param_names"]
     ):
         new = dict.fromkeys(("params", "Sigma_e"), new if isinstance(new, Unknown) else misfit)
     values = new.get("params", old["params"])
@@ -62,12 +66,14 @@ def write_model(symbols: Symbols, now: Calibration, new: Value, line: Line) -> N
     Q, shocks = new.get("Sigma_e", old["Sigma_e"]), symbols.named("shock")
     if any(field in new for field in _UNREAD_COVARIANCES):
         now.shock_doubts[EVERY_SHOCK] = Unknown(line, "that field of M_ is not supported")
-    elif Q is not old["Sigma_e"] and not np.array_equal(Q, old["Sigma_e"]):
-        fits = np.shape(Q) == (len(shocks),) * 2 and (Q == Q.T).all() and (np.diag(Q) >= 0).all()
-        if fits:
+    elif not isinstance(Q, np.ndarray):
+        if Q is not old["Sigma_e"]:
+            now.shock_doubts[EVERY_SHOCK] = Q if isinstance(Q, Unknown) else misfit
+    elif not np.array_equal(Q, old["Sigma_e"]):
+        if Q.shape == (len(shocks),) * 2 and (Q == Q.T).all() and (np.diag(Q) >= 0).all():
             set_covariance(now, shocks, Q, place)
         else:
-            now.shock_doubts[EVERY_SHOCK] = Q if isinstance(Q, Unknown) else misfit
+            now.shock_doubts[EVERY_SHOCK] = misfit
 
 
 def set_covariance(now: Calibration, shocks: tuple[str, ...], Q: Value, place: Place) -> None:
@@ -83,6 +89,8 @@ def set_covariance(now: Calibration, shocks: tuple[str, ...], Q: Value, place: P
 def write_options(now: Calibration, new: Value, line: Line) -> None:
     """Take over the fields that a line has written into `options_`."""
     fields = dict(new) if isinstance(new, dict) else {}
+    if isinstance(new, Unknown):
+        fields = dict.fromkeys(LIKELIHOOD_OPTIONS, new)
     if isinstance(steady := fields.get("steadystate"), dict):
         fields |= steady
     for name, value in fields.items():

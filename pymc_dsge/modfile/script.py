@@ -1,6 +1,6 @@
 """Run a file's statements from top to bottom, as Dynare does, until its model is settled."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from pymc_dsge.matlab import Line, Unknown
 from pymc_dsge.matlab.folder import Folder
-from pymc_dsge.matlab.statements import nest
+from pymc_dsge.matlab.statements import Simple, flatten, nest
 from pymc_dsge.matlab.values import UnevaluableError
 from pymc_dsge.modfile import keywords
 from pymc_dsge.modfile.calibration import Calibration, line_of, needed
@@ -93,6 +93,13 @@ class Script(Workspace):
         elif statement.keyword in self._actions:
             self._actions[statement.keyword](statement)
         self._stop_if_settled()
+
+    def doubt(self, program: Iterable[Any], unknown: Unknown) -> None:
+        statements = [*flatten(program)]
+        for each in statements if self.first is None else ():
+            if isinstance(each, Simple) and "stoch_simul" in each.names[:1]:
+                raise needed(unknown, f"the stoch_simul on line {each.line.number}")
+        super().doubt(statements, unknown)
 
     def doubt_foreign(self, statement: Statement, unknown: Unknown) -> None:
         keyword, line = statement.keyword, self.source.place(statement.token).line
@@ -210,6 +217,8 @@ class Script(Workspace):
 
     def _estimation(self, command: Statement) -> None:
         if self._awaits_estimation:
+            if self.edited_priors:
+                raise needed(self.edited_priors, "the priors")
             self._check_listed(command)
             self.now.options.pop("order", None)  # the one option that estimation starts afresh
             self.now.set_options(estimation_options(self.source, command))

@@ -42,6 +42,7 @@ class Workspace(Interpreter):
         self.reads = 0
         self.assigned_natively: dict[str, Line] = {}
         self.helpers: dict[str, Line] = {}  # where the file itself set MATLAB's other variables
+        self.edited_priors: Unknown | None = None
         self.on_solve: Callable[[Place], None] = lambda place: None
         self._inputs: dict[str, int] = {}
 
@@ -76,6 +77,8 @@ class Workspace(Interpreter):
         name = (target[1] if target[0] == "select" else target)[1]
         if name != "oo_" or self._is_steady_state(target):
             super().assign(target, value)
+        if name == "estim_params_" and target[0] == "select":
+            self.edited_priors = Unknown(self.line, "changes to estim_params_ are not supported")
         if self.variables is self.base:
             self._inputs[name] = self.reads
             if name in self.bits:
