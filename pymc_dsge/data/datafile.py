@@ -86,6 +86,8 @@ def _with_extension(path: Path) -> Path:
         return file
     found = [x for ending in _EXTENSIONS if (x := find_file(path.parent, path.name + ending))]
     if not found and path.suffix:
+        if os.path.exists(path) and not path.is_dir():  # noqa: PTH110
+            raise DataError(f"{path} is a pipe or a device. Name an ordinary data file.")
         return path
     if not found:
         raise DataError(

@@ -31,10 +31,12 @@ class Folder:
         return name if self.root is None else str(self.root / name)
 
     def _content(self, path: Path) -> bytes:
-        if path.stat().st_size + sum(map(len, self.seen.values())) > MAX_FILE_BYTES:
+        size = path.stat().st_size
+        if size + sum(map(len, self.seen.values())) > MAX_FILE_BYTES:
             limit = f"{MAX_FILE_BYTES // 1_000_000} MB"
             raise UnevaluableError(f"{path.name} takes the files read past the limit of {limit}")
-        return path.read_bytes()
+        with path.open("rb") as stream:
+            return stream.read(size)  # a system's pseudo-file has no size, and may have no end
 
 
 def find_file(root: Path, name: str) -> Path | None:

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,3 +64,10 @@ def test_faults_in_a_script(tmp_path, script, message):
     (tmp_path / "d.m").write_text(script)
     with pytest.raises(DataError, match=message):
         read_observables(tmp_path / "d", NAMES)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="the system has no named pipes")
+def test_a_model_cannot_make_the_reader_wait_on_a_pipe(tmp_path):
+    os.mkfifo(tmp_path / "pipe.csv")
+    with pytest.raises(DataError, match="is a pipe"):
+        read_observables(tmp_path / "pipe.csv", NAMES)
