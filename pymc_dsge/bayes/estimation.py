@@ -21,7 +21,7 @@ from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.sample import Sample, read_sample
-from pymc_dsge.modfile.attachments import pack
+from pymc_dsge.modfile.attachments import needed_attachments, pack
 
 _DRAWS, _PRIOR_DRAWS = 1000, 1000
 _TUNE = {"nuts": 300, "metropolis": 400, "smc": 0}
@@ -117,7 +117,7 @@ def _provenance(model: DSGEModel, sample: Sample) -> dict[str, Any]:
     return {
         "model_name": model.name,
         "model_text": model._description.text,
-        "model_attachments": pack(model._description.attachments),
+        "model_attachments": pack(needed_attachments(model._description)),
         "presample": sample.presample,
         "sample": f"{index[0]}-{index[-1]}" if isinstance(index, pd.PeriodIndex) else rows,
         "init": sample.start.name.lower(),

@@ -2,15 +2,41 @@
 
 import base64
 import json
+import warnings
 import zlib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
-from pymc_dsge.errors import DSGEError
+from pymc_dsge.errors import DSGEError, DSGEWarning
 from pymc_dsge.matlab.limits import MAX_FILE_BYTES
-from pymc_dsge.modfile.description import Attachments, SuppliedSteadyState
+from pymc_dsge.modfile.description import Attachments, Description, SuppliedSteadyState
+from pymc_dsge.modfile.reader import parse_mod
 
 _VERSION = 1
+_STAND_IN = b"%"  # for a file that only has to exist
+
+
+def needed_attachments(description: Description) -> Attachments:
+    """Without the files that make no difference: MATLAB lines may open any, and results travel."""
+    stored = description.attachments
+
+    def outcome(files: dict[str, bytes]) -> str | None:
+        try:
+            with warnings.catch_warnings(action="ignore", category=DSGEWarning):
+                given = replace(stored, files=files)
+                return repr(parse_mod(description.text, description.file, given))
+        except DSGEError:
+            return None
+
+    files = dict(stored.files)
+    if not files or (whole := outcome(files)) is None:
+        return stored
+    asks = "exist" in description.text or any(b"exist" in content for content in files.values())
+    for name in reversed(stored.files):
+        others = {key: content for key, content in files.items() if key != name}
+        trials = (others, files | {name: _STAND_IN}) if asks else (others,)
+        files = next((trial for trial in trials if outcome(trial) == whole), files)
+    return replace(stored, files=files)
 
 
 def pack(attachments: Attachments) -> str:

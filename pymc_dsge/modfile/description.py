@@ -206,4 +206,4 @@ class Description:
     waypoints: tuple[dict[str, float], ...] = ()
     derivations: dict[str, Derivation] = field(default_factory=dict)
     unused_shocks: tuple[str, ...] = ()
-    attachments: Attachments = field(default_factory=Attachments)
+    attachments: Attachments = field(default_factory=Attachments, repr=False)

@@ -58,8 +58,8 @@ def read_estimation(options: Mapping[str, str], place: Place) -> EstimationComma
         found["lik_init"] = 3
     if found.get("lik_init") == 2 and options.get("harvey_scale_factor", "10") != "10":
         raise place.error(
-            "lik_init=2 starts from variances of 10, and options_.Harvey_scale_factor cannot change "
-            "that. Remove it, or use diffuse_filter."
+            "lik_init=2 starts from variances of 10, whatever options_.Harvey_scale_factor says. "
+            "Remove it, or use diffuse_filter."
         )
     sheet = options.get("xls_sheet")
     return EstimationCommand(

@@ -6,6 +6,7 @@ from scipy.io import savemat
 
 from pymc_dsge.errors import DSGEWarning
 from pymc_dsge.modfile import read_mod
+from pymc_dsge.modfile.attachments import needed_attachments
 
 MODEL = "var y; varexo e; parameters a b;\n{}\nmodel; y = a*y(-1) + b + e; end;\n"
 
@@ -67,7 +68,7 @@ def test_values(read, text, value):
         ("options_.Harvey_scale_factor = 100;\nestimation(lik_init=2);", 3, "variances of 10"),
         ("M_.Sigma_e = {1, [1 2]};", 2, "does not fit the model"),
         ("M_.param_names = [1 2];", 2, "does not fit the model"),
-        ("q = {1}; for i = 1:60, q = {q, q}; end\nswitch 2\ncase q\nb = 1;\nend", 2, "limit"),
+        ("q = {1}; for i = 1:60, q = {q, q}; end\nswitch 2\ncase q\nb = 1;\nend", 3, "limit"),
         ("M_.H = 1;", 2, "needs the size of the shocks"),
         ("q = system('echo');\ninitval; y = q; end;", 2, "the initial value of 'y'"),
         ("options_.loglinear = unknowable;", 2, "the option loglinear"),
@@ -103,6 +104,16 @@ def test_parameter_files_and_scripts(tmp_path):
     (tmp_path / "setup.m").write_text("load saved\nsecond = more.values(end);")
     (tmp_path / "my.mod").write_text(MODEL.format("setup;\na = first; b = second;"))
     assert read_mod(tmp_path / "my.mod").parameters == {"a": 0.25, "b": 7}
+
+
+def test_only_the_files_that_matter_are_kept(tmp_path):
+    files = {"size.txt": "0.25", "unused.txt": "7", "notes.txt": "private", "flag.txt": "private"}
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    loads = "q = exist('flag.txt');\nr = load('notes.txt');\nload unused.txt\nload size.txt\n"
+    (tmp_path / "my.mod").write_text(MODEL.format(loads + "a = size; b = q;"))
+    kept = needed_attachments(read_mod(tmp_path / "my.mod")).files
+    assert kept == {"size.txt": b"0.25", "flag.txt": b"%"}
 
 
 def test_a_mode_file_gives_the_start(tmp_path):
