@@ -132,6 +132,11 @@ def _count_asides(table: Table, rows: list[Row], roles: _Roles, *, below: bool) 
         in_margin = table.is_sheet and at < min(roles.values, default=0)
         stray = kind(label) is Kind.TEXT and (short or in_margin or roles.dates)
         ruled = all(map(_RULE.fullmatch, row.cells))
+        if not roles.dates and set(row.cells) == {"-"}:
+            warn(
+                f"{table.row_place(row.line)}: the row of dashes is not read as a period. "
+                "If it is one, write NA in each column."
+            )
         if has_values or stray or ruled or roles.cells(row, Kind.TEXT):
             count = position + 1
         if has_values and roles.cells(row, Kind.NUMBER):

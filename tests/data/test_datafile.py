@@ -71,3 +71,9 @@ def test_a_model_cannot_make_the_reader_wait_on_a_pipe(tmp_path):
     os.mkfifo(tmp_path / "pipe.csv")
     with pytest.raises(DataError, match="is a pipe"):
         read_observables(tmp_path / "pipe.csv", NAMES)
+
+
+def test_a_first_row_of_dashes_is_not_dropped_silently(tmp_path):
+    (tmp_path / "d.csv").write_text("y,r\n-,-\n1,2\n3,4\n")
+    with pytest.warns(DSGEWarning, match="line 2: the row of dashes"):
+        assert len(read_observables(tmp_path / "d.csv", NAMES)) == 2
