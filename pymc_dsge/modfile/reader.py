@@ -13,7 +13,7 @@ from pymc_dsge.matlab.folder import Folder
 from pymc_dsge.matlab.values import UnevaluableError
 from pymc_dsge.modfile import keywords, supplied
 from pymc_dsge.modfile.decoding import read_text
-from pymc_dsge.modfile.description import Attachments, Description, SuppliedSteadyState
+from pymc_dsge.modfile.description import Assignment, Attachments, Description, SuppliedSteadyState
 from pymc_dsge.modfile.equations import Model, read_model
 from pymc_dsge.modfile.formulas import SteadyLines, read_steady_state_model, read_trends
 from pymc_dsge.modfile.macros import expand
@@ -56,7 +56,7 @@ def _read(text: str, file: str, folder: Folder, defines: dict[str, Any], given: 
     if given is not None:
         lines = _lines_of(given, symbols)
     script = Script(symbols, folder, program, lines)
-    description = describe(script, model, read_trends(symbols, statements), given)
+    description = describe(script, model, _trends(script, statements), given)
     own = {
         "text": text.replace("\r\n", "\n"),
         "attachments": Attachments(defines, folder.seen, given),
@@ -64,6 +64,18 @@ def _read(text: str, file: str, folder: Folder, defines: dict[str, Any], given: 
     if (command := description.estimation) and command.state:
         own["estimation"] = replace(command, state=replace(command.state, **own))  # type: ignore[arg-type]
     return replace(description, **own)  # type: ignore[arg-type]
+
+
+def _trends(script: Script, statements: Sequence[Statement]) -> tuple[Assignment, ...]:
+    blocks = [each for each in statements if each.keyword == "observation_trends"]
+    if script.estimation:
+        for block in (each for each in blocks if each not in script.trend_blocks):
+            warn(
+                script.source.place(block.token),
+                "This block does not run ahead of estimation, so as in Dynare it has no effect.",
+            )
+        blocks = script.trend_blocks
+    return read_trends(script.symbols, blocks)
 
 
 def _check_stochastic(source: Source, statements: Sequence[Statement]) -> None:

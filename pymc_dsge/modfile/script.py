@@ -53,6 +53,7 @@ class Script(Workspace):
         self.source, self.steady_lines = symbols.source, steady_lines
         self.first: State | None = None
         self.estimation: State | None = None
+        self.trend_blocks: list[Statement] = []  # those that ran ahead of estimation
         self.on_solve = self._solve
         self._homotopy: dict[str, list[float]] = {}  # the end, perhaps after a start
         wanted = _about_estimation([each for each in program if isinstance(each, Statement)])
@@ -71,6 +72,7 @@ class Script(Workspace):
             "estimated_params": self.priors.read,
             "estimated_params_init": self.priors.amend,
             "estimated_params_bounds": self.priors.amend,
+            "observation_trends": self._trends,
             "steady": self._steady,
             "resid": self._steady,
             "check": self._check,
@@ -180,6 +182,10 @@ class Script(Workspace):
         except UnevaluableError as error:
             raise needed(error.at(self.line), f"'{token}'") from None
         return self.now.number(expression, f"The value of '{token}'", self.source.place(token))
+
+    def _trends(self, block: Statement) -> None:
+        if self._awaits_estimation and block not in self.trend_blocks:
+            self.trend_blocks.append(block)
 
     def _check(self, command: Statement) -> None:
         if command.items:

@@ -147,3 +147,11 @@ def test_the_likelihood_has_the_state_at_the_first_estimation(read):
     assert (model.parameters["b"], command.state.parameters["b"]) == (2, 3)
     assert (command.datafile, command.xls_sheet, command.xls_range) == ("../d.xls", 2, "B1:D9")
     assert (command.nobs, command.lik_init, command.state.check_steady_state) == (7, 3, False)
+
+
+@pytest.mark.parametrize("text", ["if 0\n{}\nend\nestimation;", "estimation; {}"])
+def test_trends_count_only_if_they_run_ahead_of_estimation(read, text):
+    block = "observation_trends; y(a); end;"
+    assert read(f"varobs y; {block} estimation;").trends
+    with pytest.warns(DSGEWarning, match="does not run ahead of estimation"):
+        assert not read("varobs y;\n" + text.format(block)).trends
