@@ -1,6 +1,7 @@
 """Dynare's structures `M_` and `options_`, through which MATLAB lines reach the model."""
 
 import math
+from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import PurePath
 
@@ -16,6 +17,14 @@ EVERY_SHOCK = frozenset[str]()
 _UNREAD_COVARIANCES = ("H", "Correlation_matrix", "Correlation_matrix_ME")
 
 
+@dataclass(frozen=True)
+class _Lopsided(Unknown):
+    """`written` over the covariance `before`. The next line may set the mirror image."""
+
+    written: Value = field(compare=False)
+    before: Value = field(compare=False)
+
+
 def model_structure(symbols: Symbols, now: Calibration) -> dict[str, Value]:
     names = {
         "param": [*now.parameters],
@@ -29,8 +38,17 @@ def model_structure(symbols: Symbols, now: Calibration) -> dict[str, Value]:
         "orig_endo_nbr": np.array([[float(len(names["endo"]))]]),
         "fname": PurePath(symbols.source.file).stem,
         "params": doubt or np.array([*now.parameters.values()])[:, None],
-        "Sigma_e": next(iter(now.shock_doubts.values()), None) or _covariance(names["exo"], now),
+        "Sigma_e": _sigma_e(names["exo"], now),
     }
+
+
+def _sigma_e(shocks: list[str], now: Calibration) -> Value:
+    match [*now.shock_doubts.values()]:
+        case [_Lopsided() as half] if np.array_equal(half.before, _covariance(shocks, now)):
+            return half.written
+        case [doubt, *_]:
+            return doubt
+    return _covariance(shocks, now)
 
 
 def _covariance(shocks: list[str], now: Calibration) -> Value:
@@ -64,16 +82,19 @@ def write_model(symbols: Symbols, now: Calibration, new: Value, line: Line) -> N
         for name in now.parameters:
             now.set(name, values if isinstance(values, Unknown) else misfit)
     Q, shocks = new.get("Sigma_e", old["Sigma_e"]), symbols.named("shock")
-    if any(field in new for field in _UNREAD_COVARIANCES):
+    if any(name in new for name in _UNREAD_COVARIANCES):
         now.shock_doubts[EVERY_SHOCK] = Unknown(line, "that field of M_ is not supported")
     elif not isinstance(Q, np.ndarray):
         if Q is not old["Sigma_e"]:
             now.shock_doubts[EVERY_SHOCK] = Q if isinstance(Q, Unknown) else misfit
     elif not np.array_equal(Q, old["Sigma_e"]):
-        if Q.shape == (len(shocks),) * 2 and (Q == Q.T).all() and (np.diag(Q) >= 0).all():
+        if Q.shape != (len(shocks),) * 2 or not (np.diag(Q) >= 0).all():
+            now.shock_doubts[EVERY_SHOCK] = misfit
+        elif (Q == Q.T).all():
             set_covariance(now, shocks, Q, place)
         else:
-            now.shock_doubts[EVERY_SHOCK] = misfit
+            reason, before = "it leaves M_.Sigma_e asymmetric", _covariance([*shocks], now)
+            now.shock_doubts[EVERY_SHOCK] = _Lopsided(line, reason, Q, before)
 
 
 def set_covariance(now: Calibration, shocks: tuple[str, ...], Q: Value, place: Place) -> None:

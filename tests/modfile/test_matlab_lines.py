@@ -155,3 +155,10 @@ def test_trends_count_only_if_they_run_ahead_of_estimation(read, text):
     assert read(f"varobs y; {block} estimation;").trends
     with pytest.warns(DSGEWarning, match="does not run ahead of estimation"):
         assert not read("varobs y;\n" + text.format(block)).trends
+
+
+def test_a_covariance_may_be_written_one_entry_at_a_time(read, refused):
+    first = "M_.Sigma_e = eye(2);\nM_.Sigma_e(1, 2) = 0.25;\n"
+    (pair,) = read(first + "M_.Sigma_e(2, 1) = 0.25;").comovements
+    assert (pair.kind, pair.value) == ("covariance", 0.25)
+    refused(first, 3, "asymmetric")
