@@ -91,7 +91,7 @@ def write_model(symbols: Symbols, now: Calibration, new: Value, line: Line) -> N
         if Q.shape != (len(shocks),) * 2 or not (np.diag(Q) >= 0).all():
             now.shock_doubts[EVERY_SHOCK] = misfit
         elif (Q == Q.T).all():
-            set_covariance(now, shocks, Q, place)
+            set_covariance(now, shocks, Q.astype(float), place)
         else:
             reason, before = "it leaves M_.Sigma_e asymmetric", _covariance([*shocks], now)
             now.shock_doubts[EVERY_SHOCK] = _Lopsided(line, reason, Q, before)

@@ -162,3 +162,4 @@ def test_a_covariance_may_be_written_one_entry_at_a_time(read, refused):
     (pair,) = read(first + "M_.Sigma_e(2, 1) = 0.25;").comovements
     assert (pair.kind, pair.value) == ("covariance", 0.25)
     refused(first, 3, "asymmetric")
+    assert read("M_.Sigma_e = eye(2) > 0;").stderrs == {"e": 1, "u": 1}
