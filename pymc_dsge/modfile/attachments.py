@@ -13,7 +13,7 @@ from pymc_dsge.modfile.description import Attachments, Description, SuppliedStea
 from pymc_dsge.modfile.reader import parse_mod
 
 _VERSION = 1
-_STAND_IN = b"%"  # for a file that only has to exist
+_STAND_IN = b"0"  # for a file that only has to exist, or to load
 
 
 def needed_attachments(description: Description) -> Attachments:
@@ -31,10 +31,9 @@ def needed_attachments(description: Description) -> Attachments:
     files = dict(stored.files)
     if not files or (whole := outcome(files)) is None:
         return stored
-    asks = "exist" in description.text or any(b"exist" in content for content in files.values())
     for name in reversed(stored.files):
         others = {key: content for key, content in files.items() if key != name}
-        trials = (others, files | {name: _STAND_IN}) if asks else (others,)
+        trials = others, files | {name: _STAND_IN}
         files = next((trial for trial in trials if outcome(trial) == whole), files)
     return replace(stored, files=files)
 

@@ -158,7 +158,7 @@ def test_what_is_passed_over_is_reported(read, content, message):
         ("y;r\n1.234;1\n2.000;2\n", [1.234, 2]),
         ("y\n1,5\n2,25\n", [1.5, 2.25]),
         ("y r\n1.5 2.5\n3.5 4.5\n", [1.5, 3.5]),
-        ("y,r\n-,-\n1,2\n", [1]),
+        ("y,r\n--,--\n1,2\n", [1]),
         ("y,GDP growth\nindex,percent\n1,2\n", [1]),
         ('"y" "r"\n"1" 5 6\n"2" 7 8\n"3" 9 1\n', [5, 7, 9]),
     ],

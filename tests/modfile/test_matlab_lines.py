@@ -113,7 +113,7 @@ def test_only_the_files_that_matter_are_kept(tmp_path):
     loads = "q = exist('flag.txt');\nr = load('notes.txt');\nload unused.txt\nload size.txt\n"
     (tmp_path / "my.mod").write_text(MODEL.format(loads + "a = size; b = q;"))
     kept = needed_attachments(read_mod(tmp_path / "my.mod")).files
-    assert kept == {"size.txt": b"0.25", "flag.txt": b"%"}
+    assert kept == {"size.txt": b"0.25", "flag.txt": b"0", "unused.txt": b"0"}
 
 
 def test_a_mode_file_gives_the_start(tmp_path):
