@@ -1,6 +1,7 @@
 """Dynare's structures `M_` and `options_`, through which MATLAB lines reach the model."""
 
 import math
+from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import PurePath
 
@@ -9,10 +10,19 @@ import numpy as np
 from pymc_dsge.matlab import Line, Unknown, Value
 from pymc_dsge.modfile.calibration import Calibration, Link, Origin
 from pymc_dsge.modfile.description import Comovement, Place
+from pymc_dsge.modfile.estimation import LIKELIHOOD_OPTIONS
 from pymc_dsge.modfile.symbols import Symbols
 
 EVERY_SHOCK = frozenset[str]()
 _UNREAD_COVARIANCES = ("H", "Correlation_matrix", "Correlation_matrix_ME")
+
+
+@dataclass(frozen=True)
+class _Lopsided(Unknown):
+    """`written` over the covariance `before`. The next line may set the mirror image."""
+
+    written: Value = field(compare=False)
+    before: Value = field(compare=False)
 
 
 def model_structure(symbols: Symbols, now: Calibration) -> dict[str, Value]:
@@ -28,8 +38,17 @@ def model_structure(symbols: Symbols, now: Calibration) -> dict[str, Value]:
         "orig_endo_nbr": np.array([[float(len(names["endo"]))]]),
         "fname": PurePath(symbols.source.file).stem,
         "params": doubt or np.array([*now.parameters.values()])[:, None],
-        "Sigma_e": next(iter(now.shock_doubts.values()), None) or _covariance(names["exo"], now),
+        "Sigma_e": _sigma_e(names["exo"], now),
     }
+
+
+def _sigma_e(shocks: list[str], now: Calibration) -> Value:
+    match [*now.shock_doubts.values()]:
+        case [_Lopsided() as half] if np.array_equal(half.before, _covariance(shocks, now)):
+            return half.written
+        case [doubt, *_]:
+            return doubt
+    return _covariance(shocks, now)
 
 
 def _covariance(shocks: list[str], now: Calibration) -> Value:
@@ -41,13 +60,16 @@ def _covariance(shocks: list[str], now: Calibration) -> Value:
     return Q
 
 
+def _same_texts(new: Value, old: list[str]) -> bool:
+    return isinstance(new, list) and all(isinstance(cell, str) for cell in new) and new == old
+
+
 def write_model(symbols: Symbols, now: Calibration, new: Value, line: Line) -> None:
     """Take over what a line has written into `M_`."""
     old, place = model_structure(symbols, now), Place(*line)
     misfit = Unknown(line, "what it writes into M_ does not fit the model")
-    if (
-        not isinstance(new, dict)
-        or new.get("param_names", old["param_names"]) != old["param_names"]
+    if not isinstance(new, dict) or not _same_texts(
+        new.get("param_names", old["param_names"]), old["param_names"]
     ):
         new = dict.fromkeys(("params", "Sigma_e"), new if isinstance(new, Unknown) else misfit)
     values = new.get("params", old["params"])
@@ -60,14 +82,19 @@ def write_model(symbols: Symbols, now: Calibration, new: Value, line: Line) -> N
         for name in now.parameters:
             now.set(name, values if isinstance(values, Unknown) else misfit)
     Q, shocks = new.get("Sigma_e", old["Sigma_e"]), symbols.named("shock")
-    if any(field in new for field in _UNREAD_COVARIANCES):
+    if any(name in new for name in _UNREAD_COVARIANCES):
         now.shock_doubts[EVERY_SHOCK] = Unknown(line, "that field of M_ is not supported")
-    elif Q is not old["Sigma_e"] and not np.array_equal(Q, old["Sigma_e"]):
-        fits = np.shape(Q) == (len(shocks),) * 2 and (Q == Q.T).all() and (np.diag(Q) >= 0).all()
-        if fits:
-            set_covariance(now, shocks, Q, place)
-        else:
+    elif not isinstance(Q, np.ndarray):
+        if Q is not old["Sigma_e"]:
             now.shock_doubts[EVERY_SHOCK] = Q if isinstance(Q, Unknown) else misfit
+    elif not np.array_equal(Q, old["Sigma_e"]):
+        if Q.shape != (len(shocks),) * 2 or not (np.diag(Q) >= 0).all():
+            now.shock_doubts[EVERY_SHOCK] = misfit
+        elif (Q == Q.T).all():
+            set_covariance(now, shocks, Q.astype(float), place)
+        else:
+            reason, before = "it leaves M_.Sigma_e asymmetric", _covariance([*shocks], now)
+            now.shock_doubts[EVERY_SHOCK] = _Lopsided(line, reason, Q, before)
 
 
 def set_covariance(now: Calibration, shocks: tuple[str, ...], Q: Value, place: Place) -> None:
@@ -83,6 +110,8 @@ def set_covariance(now: Calibration, shocks: tuple[str, ...], Q: Value, place: P
 def write_options(now: Calibration, new: Value, line: Line) -> None:
     """Take over the fields that a line has written into `options_`."""
     fields = dict(new) if isinstance(new, dict) else {}
+    if isinstance(new, Unknown):
+        fields = dict.fromkeys(LIKELIHOOD_OPTIONS, new)
     if isinstance(steady := fields.get("steadystate"), dict):
         fields |= steady
     for name, value in fields.items():

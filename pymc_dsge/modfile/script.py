@@ -1,6 +1,6 @@
 """Run a file's statements from top to bottom, as Dynare does, until its model is settled."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -8,12 +8,11 @@ import numpy as np
 
 from pymc_dsge.matlab import Line, Unknown
 from pymc_dsge.matlab.folder import Folder
-from pymc_dsge.matlab.statements import nest
+from pymc_dsge.matlab.statements import Simple, flatten, nest
 from pymc_dsge.matlab.values import UnevaluableError
 from pymc_dsge.modfile import keywords
 from pymc_dsge.modfile.calibration import Calibration, line_of, needed
 from pymc_dsge.modfile.closed_form import run_lines
-from pymc_dsge.modfile.commands import MISSING_SEMICOLON
 from pymc_dsge.modfile.description import Place
 from pymc_dsge.modfile.estimated import Priors
 from pymc_dsge.modfile.estimation import estimation_options, is_set
@@ -22,6 +21,7 @@ from pymc_dsge.modfile.globals import EVERY_SHOCK
 from pymc_dsge.modfile.options import check_options
 from pymc_dsge.modfile.outside import read_outside
 from pymc_dsge.modfile.shocks import run_shocks, run_sigma_e
+from pymc_dsge.modfile.splitting import MISSING_SEMICOLON
 from pymc_dsge.modfile.symbols import Symbols
 from pymc_dsge.modfile.syntax import Statement, Term
 from pymc_dsge.modfile.value_files import load_values
@@ -53,6 +53,7 @@ class Script(Workspace):
         self.source, self.steady_lines = symbols.source, steady_lines
         self.first: State | None = None
         self.estimation: State | None = None
+        self.trend_blocks: list[Statement] = []  # those that ran ahead of estimation
         self.on_solve = self._solve
         self._homotopy: dict[str, list[float]] = {}  # the end, perhaps after a start
         wanted = _about_estimation([each for each in program if isinstance(each, Statement)])
@@ -71,6 +72,7 @@ class Script(Workspace):
             "estimated_params": self.priors.read,
             "estimated_params_init": self.priors.amend,
             "estimated_params_bounds": self.priors.amend,
+            "observation_trends": self._trends,
             "steady": self._steady,
             "resid": self._steady,
             "check": self._check,
@@ -93,6 +95,13 @@ class Script(Workspace):
         elif statement.keyword in self._actions:
             self._actions[statement.keyword](statement)
         self._stop_if_settled()
+
+    def doubt(self, program: Iterable[Any], unknown: Unknown) -> None:
+        statements = [*flatten(program)]
+        for each in statements if self.first is None else ():
+            if isinstance(each, Simple) and "stoch_simul" in each.names[:1]:
+                raise needed(unknown, f"the stoch_simul on line {each.line.number}")
+        super().doubt(statements, unknown)
 
     def doubt_foreign(self, statement: Statement, unknown: Unknown) -> None:
         keyword, line = statement.keyword, self.source.place(statement.token).line
@@ -174,6 +183,10 @@ class Script(Workspace):
             raise needed(error.at(self.line), f"'{token}'") from None
         return self.now.number(expression, f"The value of '{token}'", self.source.place(token))
 
+    def _trends(self, block: Statement) -> None:
+        if self._awaits_estimation and block not in self.trend_blocks:
+            self.trend_blocks.append(block)
+
     def _check(self, command: Statement) -> None:
         if command.items:
             raise self.source.error(command.token, MISSING_SEMICOLON)
@@ -210,6 +223,8 @@ class Script(Workspace):
 
     def _estimation(self, command: Statement) -> None:
         if self._awaits_estimation:
+            if self.edited_priors:
+                raise needed(self.edited_priors, "the priors")
             self._check_listed(command)
             self.now.options.pop("order", None)  # the one option that estimation starts afresh
             self.now.set_options(estimation_options(self.source, command))

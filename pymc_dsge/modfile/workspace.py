@@ -41,6 +41,8 @@ class Workspace(Interpreter):
         self.bits = {name: 1 << i for i, name in enumerate(self.now.parameters)}
         self.reads = 0
         self.assigned_natively: dict[str, Line] = {}
+        self.helpers: dict[str, Line] = {}  # where the file itself set MATLAB's other variables
+        self.edited_priors: Unknown | None = None
         self.on_solve: Callable[[Place], None] = lambda place: None
         self._inputs: dict[str, int] = {}
 
@@ -75,10 +77,14 @@ class Workspace(Interpreter):
         name = (target[1] if target[0] == "select" else target)[1]
         if name != "oo_" or self._is_steady_state(target):
             super().assign(target, value)
+        if name == "estim_params_" and target[0] == "select":
+            self.edited_priors = Unknown(self.line, "changes to estim_params_ are not supported")
         if self.variables is self.base:
             self._inputs[name] = self.reads
             if name in self.bits:
                 self.assigned_natively[name] = self.line
+            elif not self.depth:
+                self.helpers[name] = self.line
 
     def forget(self, name: str, field: str, unknown: Unknown) -> None:
         if name == "oo_" and field in ("steady_state", "exo_steady_state"):

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,3 +64,16 @@ def test_faults_in_a_script(tmp_path, script, message):
     (tmp_path / "d.m").write_text(script)
     with pytest.raises(DataError, match=message):
         read_observables(tmp_path / "d", NAMES)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="the system has no named pipes")
+def test_a_model_cannot_make_the_reader_wait_on_a_pipe(tmp_path):
+    os.mkfifo(tmp_path / "pipe.csv")
+    with pytest.raises(DataError, match="is a pipe"):
+        read_observables(tmp_path / "pipe.csv", NAMES)
+
+
+def test_a_first_row_of_dashes_is_not_dropped_silently(tmp_path):
+    (tmp_path / "d.csv").write_text("y,r\n-,-\n1,2\n3,4\n")
+    with pytest.warns(DSGEWarning, match="line 2: the row of dashes"):
+        assert len(read_observables(tmp_path / "d.csv", NAMES)) == 2
