@@ -133,7 +133,7 @@ def _units(mean: Statistic, sd: Statistic) -> str:
                 distance = abs(math.log(new_sd.data / sd.typical))
                 fitting.append((distance, size, units, "large" if factor > 1 else "small"))
     # Any mean comes near a steady state of 0 once it is divided by enough.
-    if not fitting or min(fitting)[0] > math.log(2.5):
+    if not fitting or min(fitting)[0] > min(math.log(2.5), abs(math.log(sd.data / sd.typical)) / 2):
         return ""
     _, size, units, side = min(fitting)
     return f" That is about {size} times too {side}: check for a mix-up between {units}."
