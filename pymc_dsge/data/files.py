@@ -66,9 +66,8 @@ def _read_bytes(path: Path) -> bytes:
         with path.open("rb") as stream:
             content = stream.read(MAX_BYTES + 1)
     except FileNotFoundError:
-        raise DataError(
-            f"There is no data file {path} (looked for {path.absolute()}). Check the path."
-        ) from None
+        where = f" (looked for {path.absolute()})" * (not path.is_absolute())
+        raise DataError(f"There is no data file {path}{where}. Check the path.") from None
     except (OSError, ValueError) as error:
         raise DataError(
             f"{path} cannot be read: {getattr(error, 'strerror', error)}. "

@@ -11,7 +11,7 @@ def declaration_findings(model: DSGEModel) -> Iterator[Finding]:
     description, space = model._description, model._space
     for name in space.unset:
         error = space.no_value(name)
-        message = f"On line {error.line}, {error.problem}"
+        message = f"Line {error.line}: {error.problem}"
         yield Finding("error", "no_value", message, (name,), error.line)
     for name in description.unused_shocks:
         message = f"The shock '{name}' appears in no equation, so it has no effect."

@@ -13,6 +13,7 @@ from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import positions
 from pymc_dsge.model.translation import Translation
 from pymc_dsge.modfile import Description, Name
+from pymc_dsge.modfile.calibration import undefined_at_its_line
 
 
 class ParameterSpace:
@@ -96,6 +97,8 @@ class ParameterSpace:
 
     def no_value(self, name: str) -> ModFileError:
         d = self._description
+        if derivation := d.derivations.get(name):
+            return derivation.place.error(undefined_at_its_line(name))
         uses = [(line.value, line.place) for line in (*d.locals, *(d.steady_state_model or ()))]
         uses += [(equation.residual, equation.place) for equation in d.equations]
         uses += [(equation.static or (), equation.place) for equation in d.equations]
@@ -107,7 +110,7 @@ class ParameterSpace:
         )
         return place.error(
             f"the parameter {name} is used but has no value. Assign it before the model block, "
-            "after any parameter that it is computed from, or pass it in params."
+            "after any parameter that it is computed from, or in Python pass it in params."
         )
 
 

@@ -84,6 +84,8 @@ class Calibration:
             return value
         for name in sorted(names_in([expression])):
             if math.isnan(self[name]):
+                if origin := self.origins.get(name):
+                    raise origin.place.error(undefined_at_its_line(name))
                 raise place.error(
                     f"{what} cannot be computed, because '{name}' has no value at this point. "
                     "The file runs from top to bottom: give it a number above this line."
@@ -92,6 +94,13 @@ class Calibration:
             f"{what} is {'not a number' if math.isnan(value) else 'infinite'}. Look for a "
             "division by zero, or a logarithm or root of a negative number."
         )
+
+
+def undefined_at_its_line(name: str) -> str:
+    return (
+        f"This line gives '{name}' no value. The file runs from top to bottom, so set every "
+        "parameter that it uses above it, and look for a log or power of a negative number."
+    )
 
 
 def line_of(place: Place) -> Line:

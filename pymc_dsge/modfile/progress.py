@@ -115,7 +115,9 @@ class Progress:
         if token == "*" and last == "*":
             return "'**' is not an operator. Write a power with '^'."
         if token == "^" and "TIMES" in expected:
-            return "A power of a power is ambiguous. Write (a^b)^c or a^(b^c)."
+            return (
+                "A power of a power is ambiguous. Write (a^b)^c or a^(b^c), or add a missing ')'."
+            )
         if token in (")", "]") and not self.brackets:
             return f"This '{token}' closes nothing. Remove it, or add the opening bracket."
         if token.type != "NAME" and token.isidentifier() and "NAME" in expected:

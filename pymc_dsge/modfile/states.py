@@ -4,6 +4,7 @@ import math
 from collections.abc import Set
 from dataclasses import replace
 
+from pymc_dsge.finding import in_words
 from pymc_dsge.modfile import shocks
 from pymc_dsge.modfile.calibration import Calibration, needed
 from pymc_dsge.modfile.closed_form import ClosedForm, close
@@ -163,10 +164,12 @@ def _warn_of_state(state: State, read: Set[str]) -> None:
     order = state.calibration.options.get("order", "1").lstrip("0")
     if state.place and order != "1":
         warn(state.place, f"The file asks for order={order}, but pymc_dsge solves at first order.")
-    for name in sorted(state.native.keys() & read):
+    missed = {name: line for name, line in sorted(state.native.items()) if name in read}
+    for line in dict.fromkeys(missed.values()):
+        names = in_words((repr(name) for name in missed if missed[name] == line), "or")
         warn(
-            Place(*state.native[name]),
-            f"This line is MATLAB code, so as in Dynare it does not change the parameter '{name}'. "
+            Place(*line),
+            f"This line is MATLAB code, so as in Dynare it does not change the parameter {names}. "
             "Put the assignment at the start of a line, below the parameter's declaration.",
         )
 

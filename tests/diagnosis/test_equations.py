@@ -66,6 +66,13 @@ def test_every_parameter_without_a_value(found, edited):
     assert [x.names for x in result.errors] == [("beta",), ("rho",)]
 
 
+@pytest.mark.parametrize(("guess", "code"), [("28", "no_value"), ("28*beta", "model_file")])
+def test_a_parameter_computed_from_one_that_is_set_later(found, guess, code):
+    late = ("alpha = 0.33; beta = 0.99;", "beta = 3*alpha;\nalpha = 0.33;")
+    fault = found(code, "rbc", late, ("28", guess))
+    assert "gives 'beta' no value" in fault.message and fault.line == 4
+
+
 @pytest.mark.parametrize("start", [INITVAL, INITVAL.replace("28", "2800")])
 def test_two_equations_that_say_the_same(found, start):
     twice = ("y = c + i;", "k - i = k(-1) - delta*k(-1);")
