@@ -50,10 +50,10 @@ def test_a_unit_root_spoils_only_the_variables_that_have_it():
     assert_allclose(moments["std"], [np.nan, np.nan, 1 / np.sqrt(0.75), 2 / 0.6, 0])
     assert_allclose(moments["autocorr"].sel(lag=2), [np.nan, np.nan, 0.25, 0.64, np.nan])
     assert moments["corr"].notnull().sum() == 4
-    with pytest.warns(dsge.DSGEWarning, match="unit root in price, other"):
+    with pytest.warns(dsge.DSGEWarning, match="unit root in price and other"):
         shares = solution.fevd([1, np.inf]).sel(shock="e")
     assert_allclose(shares, [[1, np.nan], [0.2, np.nan], [1, 1], [0, 0], [np.nan] * 2], atol=1e-12)
-    with pytest.warns(dsge.DSGEWarning, match="unit root in price, other"):
+    with pytest.warns(dsge.DSGEWarning, match="unit root in price and other"):
         std = solution.sample_moments(periods=2000, samples=20, random_seed=0)["std"].mean("sample")
     assert_allclose(std, moments["std"], rtol=0.03)
     solution.moments(variables=["infl", "gap"])
