@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import pymc_dsge as dsge
+from pymc_dsge.data.preparation.seasonal import x13_program
 from tests.support import SMETS_WOUTERS_NAMES, load
 
 settings.register_profile(
@@ -27,6 +28,16 @@ def shared_data():
             pytest.fail(f"{SHARED_DATA} is missing")
         pytest.skip("needs ../shared/data, which may not be redistributed")
     return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def x13():
+    """The path of the Census Bureau's program."""
+    if (program := x13_program()) is None:
+        if os.environ.get("PYMC_DSGE_REQUIRE_X13"):
+            pytest.fail("X-13ARIMA-SEATS is missing")
+        pytest.skip("needs the program X-13ARIMA-SEATS: see docs/data-preparation.md")
+    return program
 
 
 @pytest.fixture(scope="session")

@@ -32,7 +32,7 @@ def test_notebook_runs_with_few_draws(name, tmp_path):
     assert ("SIMULATED" in execute(name, tmp_path)) == (name not in ON_US_DATA)
 
 
-def test_a_notebook_takes_the_users_raw_series(shared_data, tmp_path):
+def test_a_notebook_takes_the_users_raw_series(shared_data, x13, tmp_path):
     name = "two_pillar_china"
     pd.DataFrame(raw_series(name, shared_data)[0]).to_csv(tmp_path / f"{name}.csv")
     assert "SIMULATED" not in execute(name, tmp_path, f"DATA_FOLDER = {str(tmp_path)!r}")

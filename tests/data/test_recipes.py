@@ -91,7 +91,7 @@ def test_the_recipe_of_dai_rebuilds_the_us_example(name):
     assert_frame_equal(ours, dsge.example_data("us"), atol=1e-10)
 
 
-def test_months_as_the_statistics_bureau_publishes_them():
+def test_months_as_the_statistics_bureau_publishes_them(x13):
     months = simulated_statistics("M").loc["2002":]
     prices = months.CPI
     sums = months[["retail_sales", "building_sales", "floor_space_sold"]]
@@ -167,7 +167,7 @@ def test_mistakes(name, options, message):
         ("two_pillar_china", 68, 4),
     ],
 )
-def test_real_series_have_a_likelihood(name, quarters, series, shared_data):
+def test_real_series_have_a_likelihood(name, quarters, series, shared_data, x13):
     data = real_data(name, shared_data)
     assert (len(data), data.notna().any().sum()) == (quarters, series)
     assert np.isfinite(load(name).loglik(data=data))
