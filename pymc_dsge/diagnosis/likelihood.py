@@ -13,6 +13,7 @@ from pymc_dsge.model.sample import Sample
 from pymc_dsge.modfile.frozen import frozen_parameters
 
 _POINTS = 4
+_SOME_SD = 0.1
 # Log points for a relative change of 1. The weakest bundled parameter has a thousand times more.
 _NO_EFFECT = 1e-9
 
@@ -53,7 +54,12 @@ def _moving(trial: Trial, sample: Sample | None) -> np.ndarray:
     slopes, rng = [], np.random.default_rng(0)
     if trial.model.observables and trial.model.estimated:
         likelihood, gaps = Likelihood(trial.model, 0, start=trial.start), _gaps(trial, sample)
-        for theta in trial.usable[-_POINTS:]:
+        thetas, position = trial.usable[-_POINTS:].copy(), trial.model._space.position
+        rows = trial.model._description.estimated
+        sds = [position[row.name] for row in rows if row.kind == "stderr"]
+        # A standard deviation has no slope at 0, and hides the parameters of its shock.
+        thetas[:, sds] = np.where(thetas[:, sds] == 0, _SOME_SD, thetas[:, sds])
+        for theta in thetas:
             y = gaps + likelihood.draw(theta, len(gaps), rng)
             _, gradient, status, _ = likelihood.evaluate(theta, y, np.ones(len(y)))
             slopes += [abs(gradient) * np.fmax(abs(theta), 1e-3)] * (status == Status.OK)

@@ -115,3 +115,13 @@ def test_priors_in_percent_for_a_model_in_fractions(found, edited):
     data = dsge.simulate_data(dsge.load_model(edited("nk")), 80, random_seed=0)
     fault = found("prior_scale", "nk", ("0.2, 0.05", "20, 5"), data=data)
     assert fault.names == ("gap", "obs_infl", "obs_rate")
+
+
+def test_a_standard_deviation_that_starts_at_zero_is_not_idle(from_text):
+    model = from_text(
+        "var y x; varexo e u; parameters rho; rho = 0.5;"
+        "model(linear); x = rho*x(-1) + u; y = x + e; end;"
+        "shocks; var e; stderr 1; end; varobs y;"
+        "estimated_params; rho, 0.5; stderr u, 0; end;"
+    )
+    assert "idle_parameter" not in {finding.code for finding in dsge.check(model).findings}
