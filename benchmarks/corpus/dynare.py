@@ -59,10 +59,11 @@ def _prepare(work: Path, name: str, results: Path) -> tuple[str, bool]:
     if done.returncode or not driver.exists():
         return log, False
     script = _NOT_NEEDED.sub("", driver.read_text("latin-1"))
-    solution = f"record_solution(M_, options_, oo_, '{results}/solution.mat');"
+    folder = os.fsencode(results).decode("latin-1")  # so that the script holds the path's own bytes
+    solution = f"record_solution(M_, options_, oo_, '{folder}/solution.mat');"
     if _ESTIMATE.search(script):
         script = _SOLVE.sub(rf"{solution} options_.order = 1; options_.irf = 0; \g<0>", script)
-        script = _ESTIMATE.sub(f"record_likelihood('{results}'); return;", script)
+        script = _ESTIMATE.sub(f"record_likelihood('{folder}'); return;", script)
     elif _SOLVE.search(script):
         script = _SOLVE.sub(rf"{solution} return; \g<0>", script)
     else:
