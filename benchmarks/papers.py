@@ -5,37 +5,20 @@ import sys
 import tempfile
 from pathlib import Path
 
-import pandas as pd
-import xarray as xr
-
-from benchmarks.process import run
+from benchmarks.command import HEADER, LIMIT, estimate
 from benchmarks.real_series import FOLDER, real_data
-from benchmarks.table import markdown, seconds
+from benchmarks.table import markdown
 from pymc_dsge.bundled import model_files
-
-_R_HAT, _ESS, _SECONDS = 1.05, 200, 600
 
 
 def _estimate(name, options, folder):
-    data, out = real_data(name, options.series), folder / name
+    data = real_data(name, options.series)
     data.to_csv(file := folder / f"{name}.csv")
-    words = ["estimate", name, "--data", file, "--seed", str(options.seed), "--out", out]
-    time = run([sys.executable, "-m", "pymc_dsge", *words], 6 * _SECONDS).wall_seconds
-    summary = pd.read_csv(out / "summary.csv")
-    stats = xr.load_dataset(out / "posterior.nc", group="sample_stats")
-    r_hat, ess = summary["r_hat"].max(), summary["ess_bulk"].min()
-    row = [
-        f"`{name}`",
-        f"{data.index[0]}-{data.index[-1]}",
-        f"{(data.count() > 0).sum()} of {data.shape[1]}",
-        seconds(time),
-        f"{r_hat:.3f}",
-        f"{ess:,.0f}",
-        f"{float(stats['jumps'].mean()):.2f}",
-        str(int(stats["diverging"].sum())),
-    ]
-    print(" | ".join(row), file=sys.stderr)
-    return row, r_hat < _R_HAT and ess > _ESS and time < _SECONDS
+    outcome = estimate(folder / name, name, "--data", file, "--seed", options.seed)
+    series = f"{(data.count() > 0).sum()} of {data.shape[1]}"
+    row = [f"`{name}`", f"{data.index[0]}-{data.index[-1]}", series, *outcome.cells()]
+    print(*row, outcome.history, sep=" | ", file=sys.stderr)
+    return row, outcome.converged and outcome.seconds < LIMIT
 
 
 def main():
@@ -49,10 +32,9 @@ def main():
     with tempfile.TemporaryDirectory() as temporary:
         folder = options.keep or Path(temporary)
         rows, met = zip(*(_estimate(name, options, folder) for name in options.models), strict=True)
-    header = ["Model", "Sample", "Series", "Wall time", "Largest R-hat", "Smallest bulk ESS"]
-    print(markdown([*header, "Jumps a draw", "Divergences"], rows))
+    print(markdown(["Model", "Sample", "Series", *HEADER], rows))
     if not all(met):
-        sys.exit(f"Not all have R-hat < {_R_HAT} and ESS > {_ESS} within {_SECONDS} s.")
+        sys.exit(f"Not all have converged within {LIMIT} s.")
 
 
 if __name__ == "__main__":

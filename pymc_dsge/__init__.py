@@ -41,6 +41,7 @@ if TYPE_CHECKING:
         find_mode,
         log_marginal_likelihood,
         priors,
+        sample,
         sample_smc,
     )
     from pymc_dsge.data import (
@@ -142,6 +143,7 @@ __all__ = [
     "prior_posterior_overlap",
     "priors",
     "read_data",
+    "sample",
     "sample_smc",
     "seasonally_adjust",
     "simulate_data",

@@ -32,6 +32,13 @@ class PortableOp:
         return self.output_shapes(*arguments[-1])
 
 
+def gradients_need_numba() -> bool:
+    """PyTensor 2 compiles to C by default, and without a compiler cannot add over 32 terms."""
+    import pytensor
+
+    return pytensor.__version__.startswith("2.") and not pytensor.config.cxx
+
+
 def groups(idata: Any) -> dict[str, xr.Dataset]:
     """The groups of what `pm.sample` returns, by name; empty for any other object."""
     if isinstance(idata, xr.DataTree):
@@ -39,6 +46,12 @@ def groups(idata: Any) -> dict[str, xr.Dataset]:
     if callable(getattr(idata, "groups", None)):
         return {name: idata[name] for name in idata.groups()}
     return {}
+
+
+def from_groups(found: Mapping[str, xr.Dataset]) -> Any:
+    """The reverse of `groups`: the kind of object that this stack's `pm.sample` returns."""
+    with _arviz() as (az, legacy):
+        return az.InferenceData(**found) if legacy else xr.DataTree.from_dict(dict(found))
 
 
 def hdi(draws: xr.Dataset, probability: float) -> np.ndarray:
@@ -62,6 +75,17 @@ def convergence(draws: xr.Dataset) -> dict[str, np.ndarray]:
         key: np.array([float(found[key][name]) if key in found else np.nan for name in draws])
         for key in ("r_hat", "ess_bulk", "ess_tail")
     }
+
+
+def r_hat_and_ess(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """R-hat and the bulk effective sample size, of an array (chain, draw, variable)."""
+    missing = np.full(draws.shape[2], np.nan)
+    if draws.shape[1] < _FEWEST_DRAWS:
+        return missing, missing
+    stacked = xr.Dataset({"x": (("chain", "draw", "variable"), draws)})
+    with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
+        r_hat = az.rhat(stacked)["x"].to_numpy() if len(draws) > 1 else missing
+        return r_hat, az.ess(stacked, method="bulk")["x"].to_numpy()
 
 
 def effective_size(terms: np.ndarray) -> float:

@@ -1,5 +1,7 @@
 """The errors and the warning that users see."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -45,6 +47,14 @@ class DSGEWarning(UserWarning):
 
 class SamplingWarning(DSGEWarning):
     """About draws that have been made. The command line says it in its summary instead."""
+
+
+def warn(message: str, category: type[Warning] = DSGEWarning) -> None:
+    """Give a warning that points at the first caller outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pymc_dsge."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def did_you_mean(name: object, known: Iterable[str]) -> str:

@@ -2,12 +2,13 @@
 
 import pickle
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any
 
 import cloudpickle
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pymc_dsge.errors import ArgumentError, DSGEWarning
@@ -42,7 +43,18 @@ class Workers:
             return _gather(pool, _run, self._shared, tasks)
 
 
-def _gather(executor: Executor, run: Any, shared: Any, tasks: Sequence[Task]) -> list[Any]:
+def map_in_threads(function: Callable[[Any], Any], items: Iterable[Any], threads: int) -> list[Any]:
+    """The results in order. A point without a density is common, so NumPy does not warn of it."""
+    with ThreadPoolExecutor(threads) as pool:
+        return _gather(pool, _quietly, function, items)
+
+
+def _quietly(function: Callable[[Any], Any], item: Any) -> Any:
+    with np.errstate(all="ignore"):
+        return function(item)
+
+
+def _gather(executor: Executor, run: Any, shared: Any, tasks: Iterable[Any]) -> list[Any]:
     futures = []
     try:
         for task in tasks:

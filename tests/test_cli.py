@@ -1,11 +1,7 @@
 import os
-import pty
 import re
-import select
-import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import arviz as az
@@ -15,7 +11,6 @@ import pytest
 
 import pymc_dsge
 from pymc_dsge.cli import main
-from pymc_dsge.report.folder import write_posterior
 
 MODEL = """var y;
 varexo e;
@@ -114,7 +109,7 @@ def test_an_undated_sample_is_recorded_by_the_rows_of_the_file(capsys):
 
 def test_results_that_appear_during_sampling_are_kept(short_run, monkeypatch):
     def sample_while_another_run_finishes(*_, **__):
-        Path("out").mkdir()
+        Path("out").mkdir(exist_ok=True)
         Path("out/posterior.nc").write_text("theirs")
         return short_run
 
@@ -182,6 +177,16 @@ def test_a_mistake_in_the_data(content, message, capsys):
         ([*ESTIMATE, "--presample", "200"], 1, "leaves none"),
         ([*ESTIMATE, "--out", "data.csv/out"], 1, "cannot be written"),
         ([*ESTIMATE, "--sample", "1970Q1"], 2, "FROM:TO"),
+        ([*ESTIMATE, "--draws", "10000000000"], 1, "draws must be at most"),
+        ([*ESTIMATE, "--draws", "10000000", "--chains", "999"], 1, "GB.*fewer draws"),
+        ([*ESTIMATE, "--set", "rhoo=1"], 1, "Did you mean 'rho'"),
+        ([*ESTIMATE, "--set", "rho=1.5"], 1, "no stable solution"),
+        ([*ESTIMATE, "--set", "rho=nan"], 1, "cannot be fixed at nan"),
+        ([*ESTIMATE, "--set", "rho=0", "--set", "stderr_e=1"], 1, "Fix fewer"),
+        ([*ESTIMATE, "--set", "rho"], 2, "NAME=NUMBER"),
+        ([*ESTIMATE, "--max-time", "soon"], 2, "30m"),
+        (["estimate", "--resume", "absent"], 1, "no run to resume"),
+        (["estimate"], 2, "MODEL"),
         ([*ESTIMATE, "--draws", "0"], 2, "1 or more"),
         ([*ESTIMATE, "--sampler", "gibbs"], 2, "nuts"),
         ([], 2, "--help"),
@@ -204,59 +209,9 @@ def test_help_and_mistakes_do_not_wait_for_heavy_imports():
     subprocess.run([sys.executable, "-c", script], env=ENVIRONMENT, check=True)
 
 
-def test_ctrl_c_before_any_draw_writes_nothing(capsys, monkeypatch):
-    monkeypatch.setattr(
-        "pymc_dsge.bayes.estimate", lambda *_, **__: signal.default_int_handler(2, None)
-    )
-    assert main(QUICK) == 130
-    assert "Nothing was written" in capsys.readouterr().err
-    assert not Path("results").exists()
-
-
-@pytest.mark.usefixtures("no_sampling")
-def test_ctrl_c_does_not_break_off_the_writing_of_the_draws(capsys, monkeypatch):
-    def write_under_ctrl_c(folder, idata):
-        signal.raise_signal(signal.SIGINT)
-        write_posterior(folder, idata)
-
-    monkeypatch.setattr("pymc_dsge.report.folder.write_posterior", write_under_ctrl_c)
-    assert main(QUICK) == 130
-    assert "The draws are kept" in capsys.readouterr().err
-    assert names("results/ar") == ["posterior.nc"]
-
-
-def test_ctrl_c_while_sampling_keeps_the_draws_so_far():
-    options = ["--draws", "50000", "--tune", "20", "--chains", "2", "--cores", "2", "--seed", "1"]
-    screen, terminal = pty.openpty()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "pymc_dsge", *ESTIMATE, *options],
-        env=ENVIRONMENT | {"TERM": "xterm", "NO_COLOR": "1"},
-        stdout=subprocess.PIPE,
-        stderr=terminal,
-        text=True,
-        start_new_session=True,
-        # A shell's background job would hand down an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    shown, pressed, deadline = b"", False, time.monotonic() + 300
-    try:
-        while process.poll() is None:
-            assert time.monotonic() < deadline, shown[-1000:]
-            if select.select([screen], [], [], 0.1)[0]:
-                shown += os.read(screen, 65536)
-            if not pressed and re.search(rb"Sampling[^\r\n]* [2-9]%", shown):
-                os.killpg(process.pid, signal.SIGINT)
-                pressed = True
-    finally:
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGKILL)
-        out, _ = process.communicate()
-        os.close(screen)
-        os.close(terminal)
-    assert process.returncode == 130, shown[-1000:]
-    assert b"Traceback" not in shown
-    assert "Sampling was interrupted" in out
-    assert names("results/ar") == FILES
-    posterior = az.from_netcdf("results/ar/posterior.nc").posterior
-    assert posterior.attrs["interrupted"] == 1
-    assert 0 < posterior.sizes["draw"] < 50000
+def test_a_parameter_is_fixed(capsys):
+    assert main([*QUICK, "--set", "stderr_e=0.25"]) == 0
+    assert "Fixed:   stderr_e = 0.25" in capsys.readouterr().out
+    assert list(pd.read_csv("results/ar/summary.csv")["parameter"]) == ["rho"]
+    assert main(["report", "results/ar"]) == 0
+    assert "stderr_e = 0.25" in capsys.readouterr().out

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from pymc_dsge.compat import groups
@@ -12,15 +13,31 @@ from pymc_dsge.model.arguments import Names
 
 def scalar_posterior(idata: Any) -> xr.Dataset:
     """The posterior's variables that have one number a draw."""
+    posterior = _posterior(idata)
+    scalars = [name for name, values in posterior.items() if values.ndim == 2]
+    return posterior[scalars].transpose("chain", "draw")
+
+
+def elementwise_posterior(idata: Any, names: Sequence[str] | None) -> xr.Dataset:
+    """Each element of these variables as a scalar; by default, every element that varies."""
+    posterior, dims, elements = _posterior(idata), ("chain", "draw"), {}
+    for name in posterior if names is None else names:
+        values = posterior[name].transpose(..., *dims).to_numpy()
+        for index in np.ndindex(values.shape[:-2]):
+            x = values[index]
+            if names is not None or (np.isfinite(x).all() and (x != x.flat[0]).any()):
+                elements[f"{name}{list(index)}" if index else name] = dims, x
+    return xr.Dataset(elements)
+
+
+def _posterior(idata: Any) -> xr.Dataset:
     posterior = groups(idata).get("posterior")
     if posterior is None:
         raise ArgumentError(
             f"This {type(idata).__name__} has no posterior group. "
             "Pass what pm.sample or estimate returns."
         )
-    posterior = posterior.expand_dims([d for d in ("chain", "draw") if d not in posterior.dims])
-    scalars = [name for name, values in posterior.items() if values.ndim == 2]
-    return posterior[scalars].transpose("chain", "draw")
+    return posterior.expand_dims([d for d in ("chain", "draw") if d not in posterior.dims])
 
 
 def drawn_names(posterior: Iterable[Any], chosen: Names, default: Sequence[str]) -> list[str]:

@@ -6,9 +6,10 @@ from pymc_dsge.bayes.dsge_var_grid import dsge_var_weights
 from pymc_dsge.bayes.estimation import estimate
 from pymc_dsge.bayes.evidence.comparison import compare
 from pymc_dsge.bayes.evidence.marginal_likelihood import log_marginal_likelihood
-from pymc_dsge.bayes.metropolis import BlockMetropolis
+from pymc_dsge.bayes.mcmc.metropolis import BlockMetropolis
 from pymc_dsge.bayes.mode import find_mode
 from pymc_dsge.bayes.prior_variables import priors
+from pymc_dsge.bayes.sampling import sample
 from pymc_dsge.bayes.smc.kernel import SMCKernel
 from pymc_dsge.bayes.smc.sampling import sample_smc
 
@@ -23,5 +24,6 @@ __all__ = [
     "find_mode",
     "log_marginal_likelihood",
     "priors",
+    "sample",
     "sample_smc",
 ]

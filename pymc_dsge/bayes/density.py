@@ -1,7 +1,8 @@
 """A PyMC model's log density as a function of one unconstrained vector."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pymc as pm
 
 from pymc_dsge.bayes.distribution import DSGERV
 from pymc_dsge.errors import DSGEError, SolutionError
+from pymc_dsge.kernels.density import Pointer
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.likelihood import Likelihood
@@ -31,10 +33,21 @@ class Density(ABC):
         self.observations = observations_in(context)
 
     @abstractmethod
-    def value(self, z: Floats) -> float: ...
+    def evaluate(self, z: Floats, out: Floats, with_gradient: bool) -> int:
+        """As `kernels.density` lays down. Threads may call it at the same time."""
 
-    @abstractmethod
-    def value_and_gradient(self, z: Floats) -> tuple[float, Floats]: ...
+    def value(self, z: Floats) -> float:
+        self.evaluate(z, out := np.empty(len(z) + 1), False)
+        return float(out[-1]) if math.isfinite(out[-1]) else -math.inf
+
+    def value_and_gradient(self, z: Floats) -> tuple[float, Floats]:
+        self.evaluate(z, out := np.empty(len(z) + 1), True)
+        finite = math.isfinite(out[-1])
+        return (float(out[-1]), out[:-1]) if finite else (-math.inf, np.zeros(len(z)))
+
+    def pointer(self) -> Pointer | None:
+        """The same density as a C function, if it needs no Python."""
+        return None
 
     @abstractmethod
     def hold(self, point: Point) -> None:
@@ -67,14 +80,22 @@ class Density(ABC):
             start += old.size
         return point
 
-    def likelihoods(self, z: Floats) -> Iterator[tuple[Likelihood, Floats, Floats]]:
-        for (likelihood, y), theta in zip(self.observations, self.thetas(z), strict=True):
-            yield likelihood, np.ascontiguousarray(theta), y
-
     def failure(self, z: Floats) -> Status:
         """Of the first likelihood that does not exist at z; OK if all do."""
-        found = (likelihood.evaluate(theta, y)[2] for likelihood, theta, y in self.likelihoods(z))
-        return Status(next(filter(None, found), 0) if self.observations else 0)
+        return Status(self.evaluate(z, np.empty(len(z) + 1), False))
+
+    def _likelihoods(
+        self, thetas: Sequence[Floats], with_gradient: bool
+    ) -> tuple[int, float, list[Floats]]:
+        """The status, their sum, and the gradient of each by its own parameter vector."""
+        total, gradients = 0.0, list[Floats]()
+        for (likelihood, y), theta in zip(self.observations, thetas, strict=True):
+            weights = np.ones(len(y) if with_gradient else 0)
+            terms, gradient, status, _ = likelihood.evaluate(np.array(theta, float), y, weights)
+            if status:
+                return status, -math.inf, []
+            total, gradients = total + terms.sum(), [*gradients, gradient]
+        return Status.OK, total if math.isfinite(total) else math.nan, gradients
 
     def why_zero(self, z: Floats, point: str) -> DSGEError:
         return why_zero(self.observations, self.thetas(z), point)

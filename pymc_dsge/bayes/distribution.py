@@ -18,6 +18,8 @@ from pytensor.tensor.random.op import RandomVariable
 
 from pymc_dsge.bayes.op import LogLikelihood
 from pymc_dsge.bayes.parameter_graph import record_presample, record_start, split_params, theta_of
+from pymc_dsge.compat import gradients_need_numba
+from pymc_dsge.errors import warn
 from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.likelihood import Likelihood, prepare
@@ -101,7 +103,17 @@ def dsge_likelihood(
     dimensions `<name>_time` and `<name>_observable`, and its log density has one term a period.
     Its values and draws are in logs under `loglinear`, and demeaned under `prefilter`.
     """
-    sample = read_sample(model, data, presample, init)
+    if gradients_need_numba():
+        warn(
+            "PyTensor has no C++ compiler, so PyMC's own NUTS may fail on this model. Call "
+            "pymc_dsge.sample(), or pm.sample(compile_kwargs={'mode': 'NUMBA'})."
+        )
+    return add_likelihood(name, model, params, read_sample(model, data, presample, init))
+
+
+def add_likelihood(
+    name: str, model: DSGEModel, params: Mapping[str, Any] | None, sample: Sample
+) -> Any:
     likelihood, y = prepare(model, sample, None, None)
     model = likelihood.model
     _check_gradient_fits(model, len(y))

@@ -9,16 +9,16 @@ import pandas as pd
 import pymc as pm
 
 from pymc_dsge.analysis.var_likelihood import prepare_var
-from pymc_dsge.bayes.chains import run_chains
 from pymc_dsge.bayes.dsge_var import dsge_var_likelihood
 from pymc_dsge.bayes.evidence.marginal_likelihood import log_marginal_likelihood
+from pymc_dsge.bayes.mcmc.sampling import sample_chains
 from pymc_dsge.bayes.mode import find_mode
+from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import priors
-from pymc_dsge.bayes.results import seed_number
+from pymc_dsge.common.interrupts import guarded
 from pymc_dsge.errors import ArgumentError
-from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.sampler_options import Options, read_options, seed_number
 
 _QUICK_STARTS = 3
 
@@ -51,9 +51,8 @@ def dsge_var_weights(
     if not isinstance(weights, Iterable) or isinstance(weights, str):
         raise ArgumentError(f"weights must be a list of numbers, not {weights!r}.")
     grid = [likelihood.checked_weight(weight, len(y)) for weight in weights]
-    draws, tune = whole_number(draws, "draws", least=1), whole_number(tune, "tune", least=0)
-    chains = whole_number(chains, "chains", least=1)
-    cores = whole_number(usable_cores() if cores is None else cores, "cores", least=1)
+    # A marginal likelihood has its own standard error and warnings, so no run is extended.
+    sampling = read_options(len(model.estimated), "metropolis", draws, tune, chains, cores, 0)
     fixed = model._space.named(params)
     rng, rows = np.random.default_rng(seed_number(random_seed)), []
     for weight in grid:
@@ -70,18 +69,15 @@ def dsge_var_weights(
                 mode = find_mode(starts=_QUICK_STARTS, random_seed=seed, progressbar=progressbar)
                 rows.append((mode.log_marginal_likelihood, math.nan))
             else:
-                rows.append(_by_sampling(draws, tune, chains, cores, seed, progressbar))
+                rows.append(_by_sampling(sampling._replace(random_seed=seed), progressbar))
     index = pd.Index(grid, dtype=float, name="weight")
     return pd.DataFrame(rows, index, ["log_marginal_likelihood", "se"], dtype=float)
 
 
-def _by_sampling(
-    draws: int, tune: int, chains: int, cores: int, seed: int, progressbar: bool
-) -> tuple[float, float]:
-    context = pm.modelcontext(None)
-    idata = run_chains(context, "metropolis", draws, tune, chains, cores, seed, progressbar)
-    sizes = idata.posterior.sizes
-    if (sizes["chain"], sizes["draw"]) != (chains, draws):
-        raise KeyboardInterrupt  # PyMC has swallowed it, and the next weight would start
-    estimate = log_marginal_likelihood(idata, random_seed=seed)
+def _by_sampling(options: Options, progressbar: bool) -> tuple[float, float]:
+    with guarded() as stop:
+        idata = sample_chains(Posterior(pm.modelcontext(None)), options, None, progressbar)
+    if stop.asked:
+        raise KeyboardInterrupt  # or the next weight would start
+    estimate = log_marginal_likelihood(idata)
     return estimate.value, estimate.se

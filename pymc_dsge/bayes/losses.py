@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.failures import LOST, OUTCOMES
 
-LOSS_STATS: dict[str, Any] = {LOST + key: (np.float32, []) for key, _ in OUTCOMES.values()}
+LOSS_STATS: dict[str, Any] = {LOST + key: np.float32 for key, _ in OUTCOMES.values()}
 
 
-def loss_shares(failures: Sequence[Status], proposals: int) -> dict[str, float]:
+def loss_shares(failures: Sequence[int], proposals: int) -> dict[str, float]:
     return {LOST + key: failures.count(kind) / proposals for kind, (key, _) in OUTCOMES.items()}

@@ -12,16 +12,20 @@ from threadpoolctl import threadpool_limits
 
 from pymc_dsge.bayes.density import Density
 from pymc_dsge.bayes.mode_faults import element_names, mode_faults, own_values, warn_of
-from pymc_dsge.bayes.peak import Peak, climb
+from pymc_dsge.bayes.peak import Peak, climb_all
 from pymc_dsge.bayes.plain_density import density_of
+from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import log_cut
 from pymc_dsge.bayes.search import STARTS, find_peaks
+from pymc_dsge.common.interrupts import guarded
 from pymc_dsge.compat import groups
 from pymc_dsge.finding import Finding
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model.arguments import whole_number
 
 _CLIMBS = 4
+_AT_BOUND = 30.0  # in the transformed coordinates, for a draw that rounding has put on its bound
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,7 +71,9 @@ def find_mode(
     context = pm.modelcontext(model)
     density = density_of(context, jacobian=False)
     starts = whole_number(starts, "starts", least=1)
-    peak, *_ = find_peaks(density, starts, np.random.default_rng(random_seed), progressbar)
+    with guarded():
+        rng = np.random.default_rng(random_seed)
+        peak, *_ = find_peaks(density, starts, rng, progressbar, usable_cores())
     values, log_stretch = density.in_own_units(peak.z)
     log_posterior = peak.height + sum(map(log_cut, context.free_RVs))
     log_volume = 0.5 * np.linalg.slogdet(2 * math.pi * peak.covariance)[1] + log_stretch
@@ -87,21 +93,22 @@ def find_mode(
     )
 
 
-def mode_near(context: pm.Model, idata: Any) -> tuple[xr.Dataset, list[Finding]]:
-    """The highest mode that climbs from each chain's best draw reach, for a file's own priors."""
-    density, draws = density_of(context, jacobian=False), groups(idata)["posterior"]
-    best = idata["sample_stats"]["lp"].argmax("draw").values
+def mode_near(posterior: Posterior, idata: Any, threads: int) -> tuple[xr.Dataset, list[Finding]]:
+    """The highest mode that climbs from each chain's best draw reach."""
+    density, found = posterior.density(jacobian=False), groups(idata)
+    best = found["sample_stats"]["lp"].argmax("draw").values[:_CLIMBS]
+    draws = {
+        name: found["posterior"][name].values[range(len(best)), best] for name in density.names
+    }
     with threadpool_limits(1), np.errstate(all="ignore"):
-        starts = [
-            {name: draws[name].values[chain, draw] for name in density.names}
-            for chain, draw in enumerate(best[:_CLIMBS])
-        ]
-        height, z = max(
-            (climb(density, density.from_own_units(x)) for x in starts), key=lambda end: end[0]
-        )
+        starts = posterior.from_draws(draws, np.random.default_rng(0))
+        starts = np.nan_to_num(starts, posinf=_AT_BOUND, neginf=-_AT_BOUND)
+        height, z = max(climb_all(density, list(starts), None, threads), key=lambda end: end[0])
         faults = mode_faults(density, Peak.at(density, height, z))
-    values = ("parameter", density.in_own_units(z)[0])
-    return xr.Dataset({"mode": values}, {"parameter": density.names}), faults
+    labels = element_names(density.names, density.in_own_units(z)[0])
+    return xr.Dataset(
+        {"mode": ("parameter", own_values(density, z))}, {"parameter": labels}
+    ), faults
 
 
 def _slopes(density: Density, z: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Why a mode may not be the top of a smooth hill, by parameter."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from pymc_dsge.bayes.density import Density
 from pymc_dsge.bayes.peak import Peak, at_edge
-from pymc_dsge.errors import DSGEWarning
+from pymc_dsge.errors import warn
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.failures import OUTCOMES
@@ -60,7 +59,7 @@ def mode_faults(density: Density, peak: Peak) -> list[Finding]:
 
 def warn_of(faults: Iterable[Finding], consequence: str) -> None:
     for fault in faults:
-        warnings.warn(f"{fault.message} {consequence}", DSGEWarning, stacklevel=3)
+        warn(f"{fault.message} {consequence}")
 
 
 def warn_before_sampling(density: Density, peak: Peak) -> None:

@@ -1,5 +1,6 @@
 """One peak of a density: the climb to it, and the curvature there."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,7 @@ from scipy.optimize import minimize
 
 from pymc_dsge.bayes.density import Density
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.workers import map_in_threads
 
 # In the transformed coordinates a prior is a few units wide; a peak much wider than that is flat.
 _WIDEST = 30.0
@@ -78,6 +80,13 @@ def climb(density: Density, z: Floats, root: Floats | None = None) -> tuple[floa
         if gain < 1e-3 or abs(result.jac).max() < 1e-2:
             break
     return height, z
+
+
+def climb_all(
+    density: Density, starts: Sequence[Floats], root: Floats | None, threads: int
+) -> list[tuple[float, Floats]]:
+    """`climb` from each start, side by side."""
+    return map_in_threads(lambda z: climb(density, z, root), starts, threads)
 
 
 def at_edge(gradient: Floats) -> bool:

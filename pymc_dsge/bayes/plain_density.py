@@ -7,6 +7,7 @@ twenty seconds for each new model.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,12 @@ import pymc as pm
 from pytensor.graph.basic import Constant
 from pytensor.tensor.basic import MakeVector
 
+from pymc_dsge.analysis.var_likelihood import VARLikelihood
 from pymc_dsge.bayes.density import Density, Point, dsge_variables
 from pymc_dsge.bayes.graph_density import GraphDensity
 from pymc_dsge.bayes.prior_variables import log_cut, prior_of
 from pymc_dsge.errors import ArgumentError
+from pymc_dsge.kernels.density import CompiledPosterior, Filter, Pointer
 from pymc_dsge.kernels.prior import log_prior
 from pymc_dsge.kernels.program import Floats
 
@@ -71,9 +74,15 @@ class PlainPriors:
             theta.T[places] = x.T[variables]
         return vectors
 
+    def at(self, z: Floats, jacobian: bool = True) -> tuple[float, Floats, Floats, Floats]:
+        """The log density, its gradient, the variables' own values, and their slopes by z."""
+        gradient, x, slope = np.empty((3, len(z)))
+        total = log_prior(self.table, np.ascontiguousarray(z), jacobian, gradient, x, slope)
+        return total + self.renormalisation, gradient, x, slope
+
     def __call__(self, Z: Floats) -> tuple[Floats, Floats, list[Floats]]:
-        totals, _, x, _ = zip(*(log_prior(self.table, z, True) for z in Z), strict=True)
-        return np.array(totals) + self.renormalisation, np.zeros(len(Z)), self.thetas(np.array(x))
+        totals, _, x, _ = zip(*map(self.at, Z), strict=True)
+        return np.array(totals), np.zeros(len(Z)), self.thetas(np.array(x))
 
 
 class PlainDensity(Density):
@@ -97,32 +106,46 @@ class PlainDensity(Density):
         with np.errstate(all="ignore"):
             return np.log(x - self._table[:, 0]) - np.log(self._table[:, 1] - x)
 
-    def value(self, z: Floats) -> float:
-        total, _, x, _ = log_prior(self._table, z, self.jacobian)
-        for (likelihood, y), theta in zip(self.observations, self.front.thetas(x), strict=True):
-            total += likelihood.evaluate(theta, y)[0].sum()
-        return total + self.front.renormalisation if math.isfinite(total) else -math.inf
+    def __getstate__(self) -> dict[str, Any]:
+        """Addresses mean nothing in a copy."""
+        return {name: value for name, value in vars(self).items() if name != "_compiled"}
 
-    def value_and_gradient(self, z: Floats) -> tuple[float, Floats]:
-        total, gradient, x, slope = log_prior(self._table, z, self.jacobian)
-        terms = zip(self.observations, self.front.thetas(x), self.front.sources, strict=True)
-        for (likelihood, y), theta, (_, places, variables) in terms:
-            by_period, by_theta, _, _ = likelihood.evaluate(theta, y, np.ones(len(y)))
-            total += by_period.sum()
-            gradient += np.bincount(variables, by_theta[places], len(z)) * slope
-        if math.isfinite(total + gradient.sum()):
-            return total + self.front.renormalisation, gradient
-        return -math.inf, np.zeros(len(z))
+    @cached_property
+    def _compiled(self) -> CompiledPosterior | None:
+        """None with a DSGE-VAR, which is computed in NumPy."""
+        filters = []
+        for (likelihood, y), sources in zip(self.observations, self.front.sources, strict=True):
+            if isinstance(likelihood, VARLikelihood):
+                return None
+            fixed, places, variables = sources
+            source = np.full(len(fixed), -1, np.int64)
+            source[places] = variables
+            filters.append(Filter(likelihood.program, fixed, source, y, likelihood.rule))
+        return CompiledPosterior(self._table, self.front.renormalisation, self.jacobian, filters)
+
+    def pointer(self) -> Pointer | None:
+        return self._compiled.pointer if self._compiled else None
+
+    def evaluate(self, z: Floats, out: Floats, with_gradient: bool) -> int:
+        if self._compiled:
+            return self._compiled.evaluate(z, out, with_gradient)
+        prior, out[:-1], x, slope = self.front.at(z, self.jacobian)
+        status, likelihood, by_thetas = self._likelihoods(self.front.thetas(x), with_gradient)
+        for by_theta, (_, places, variables) in zip(by_thetas, self.front.sources, strict=False):
+            out[:-1] += np.bincount(variables, by_theta[places], len(z)) * slope
+        finite = math.isfinite(prior + with_gradient * out[:-1].sum())
+        out[-1] = prior + likelihood if finite else math.nan
+        return status
 
     def hold(self, point: Point) -> None:
         """There is no other variable."""
 
     def in_own_units(self, z: Floats) -> tuple[list[Floats], float]:
-        _, _, x, slope = log_prior(self._table, z, False)
+        _, _, x, slope = self.front.at(z)
         return list(x), float(np.log(slope).sum())
 
     def thetas(self, z: Floats) -> list[Floats]:
-        return self.front.thetas(log_prior(self._table, z, False)[2])
+        return self.front.thetas(self.front.at(z)[2])
 
     def from_own_units(self, values: Mapping[str, float]) -> Floats:
         z = self.to_z(np.array([values.get(name, math.nan) for name in self.names]))

@@ -5,7 +5,7 @@ transformed coordinates. A discrete variable is a real number that is rounded, s
 is a staircase with the same total mass.
 """
 
-import threading
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,18 +16,17 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 from pymc.initial_point import make_initial_point_expression
-from pytensor.graph.replace import graph_replace, vectorize_graph
+from pytensor.graph.replace import vectorize_graph
 
-from pymc_dsge.bayes.density import dsge_variables, observations_in, why_zero
-from pymc_dsge.bayes.plain_density import PlainDensity, PlainPriors, is_plain
+from pymc_dsge.bayes.density import Density, observations_in, why_zero
+from pymc_dsge.bayes.graph import Graph
+from pymc_dsge.bayes.graph_density import GraphDensity
+from pymc_dsge.bayes.plain_density import PlainDensity, is_plain
 from pymc_dsge.bayes.prior_variables import log_cut
 from pymc_dsge.errors import ArgumentError, DSGEError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.likelihood import Likelihood
-
-# A compiled PyTensor function keeps its intermediate results in itself.
-_GRAPH_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +62,11 @@ class Evaluator:
 
 @dataclass(frozen=True, eq=False)
 class _GraphFront:
-    function: Any
+    graph: Graph
 
     def __call__(self, Z: Floats) -> tuple[Floats, Floats, list[Floats]]:
-        with _GRAPH_LOCK:
-            rows = [self.function(z) for z in Z]
-        prior, rest, *thetas = (np.array(column, dtype=float) for column in zip(*rows, strict=True))
-        return prior, rest, thetas
+        prior, rest, _, _, thetas = zip(*map(self.graph.forward, Z), strict=True)
+        return np.array(prior), np.array(rest), [np.array(x) for x in zip(*thetas, strict=True)]
 
 
 class Posterior:
@@ -82,37 +79,45 @@ class Posterior:
         self.context, self.variables = context, context.value_vars
         self.log_cut = sum(map(log_cut, context.free_RVs))
         self.plain = PlainDensity(context, self.variables, True) if is_plain(context) else None
-        point = self.plain.point if self.plain else context.initial_point(0)
+        point = self.density().point
         self.shapes = [np.shape(point[v.name]) for v in self.variables]
         sizes = [int(np.prod(shape)) for shape in self.shapes]
-        self._ends = np.cumsum(sizes)
+        self.dimension = sum(sizes)
         self._discrete = np.repeat(
             [v in context.discrete_value_vars for v in self.variables], sizes
         )
 
     @cached_property
+    def _graph(self) -> Graph:
+        return Graph(self.context)
+
+    def density(self, jacobian: bool = True) -> Density:
+        """The same model at one point at a time. It shares what has been compiled."""
+        if self.plain:
+            return self.plain if jacobian else PlainDensity(self.context, self.variables, False)
+        return GraphDensity(self.context, self.variables, jacobian, self._graph)
+
+    @cached_property
     def evaluate(self) -> Evaluator:
         filters = observations_in(self.context)
-        front: PlainPriors | _GraphFront = self.plain.front if self.plain else self._graph_front()
-        return Evaluator(front, filters)
+        if self.plain:
+            return Evaluator(self.plain.front, filters)
+        return Evaluator(_GraphFront(self._graph), filters)
 
-    def _graph_front(self) -> _GraphFront:
-        context, observed = self.context, dsge_variables(self.context)
-        others = [rv for rv in context.observed_RVs if rv not in observed] + context.potentials
-        rest = context.logp(others) if others else pt.zeros(())
-        thetas = context.replace_rvs_by_values([rv.owner.inputs[-1] for rv in observed])
-        z = pt.vector("z", shape=(int(self._ends[-1]),))
-        values = dict(zip(self.variables, self.split(z), strict=True))
-        outputs = graph_replace([context.varlogp, rest, *thetas], values, strict=False)
-        return _GraphFront(pm.compile([z], outputs, mode="NUMBA", on_unused_input="ignore"))
-
-    def split(self, z: Any) -> list[Any]:
-        """The value variables in one row of Z, be it an array or a PyTensor vector."""
-        pieces = [z[a:b] for a, b in zip([0, *self._ends[:-1]], self._ends, strict=True)]
-        return [
-            (piece if "float" in v.dtype else piece.round()).reshape(shape).astype(v.dtype)
-            for v, piece, shape in zip(self.variables, pieces, self.shapes, strict=True)
-        ]
+    def to_draws(self, Z: Floats) -> dict[str, Any]:
+        """Each free variable's draws in its own units, with the leading dimensions of Z."""
+        rows = np.ascontiguousarray(Z).reshape(-1, Z.shape[-1])
+        if self.plain:
+            X = np.array([self.plain.front.at(z)[2] for z in rows])
+        else:
+            X = np.array([self._graph.forward(z).values for z in rows])
+        shapes = self.shapes if self.plain else self._graph.shapes
+        pieces = np.split(X, np.cumsum([math.prod(shape) for shape in shapes])[:-1], axis=1)
+        free = (self.context.values_to_rvs[v] for v in self.variables)
+        return {
+            rv.name: x.reshape(*Z.shape[:-1], *shape).astype(rv.dtype)
+            for rv, x, shape in zip(free, pieces, shapes, strict=True)
+        }
 
     def _join(self, values: list[Any], rng: np.random.Generator) -> Floats:
         Z = np.hstack([np.reshape(x, (len(x), -1)) for x in values]).astype(float)

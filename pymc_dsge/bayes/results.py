@@ -1,16 +1,38 @@
 """What every result of this package's samplers carries."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pymc as pm
+import xarray as xr
 
 from pymc_dsge import __version__
-from pymc_dsge.compat import groups
+from pymc_dsge.compat import from_groups, groups
 from pymc_dsge.errors import ArgumentError
-from pymc_dsge.model.arguments import whole_number
 
 # The layout of a result, and so of a saved posterior. See docs/command-line.md.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+
+
+def new_result(context: pm.Model, draws: Mapping[str, Any], sample_stats: xr.Dataset) -> Any:
+    """What `pm.sample` would return for these draws of the free variables, by (chain, draw)."""
+    # PyMC labels plain arrays only as prior draws. One of each shows their dimensions.
+    first = {name: values[0, :1] for name, values in draws.items()}
+    found = groups(pm.to_inference_data(prior=first, model=context))
+    labels, (chains, length) = found["prior"], next(iter(draws.values())).shape[:2]
+    coords = {"chain": np.arange(chains), "draw": np.arange(length)}
+    posterior = xr.Dataset(
+        {rv.name: (labels[rv.name].dims, draws[rv.name]) for rv in context.free_RVs},
+        {**labels.drop_vars(["chain", "draw"]).coords, **coords},
+        labels.attrs,
+    )
+    if context.deterministics:
+        more = pm.compute_deterministics(posterior, model=context, progressbar=False)
+        posterior = posterior.assign(more.data_vars)
+    data = {name: found[name] for name in ("observed_data", "constant_data") if found.get(name)}
+    stats = sample_stats.assign_coords(coords)
+    return from_groups({"posterior": posterior, "sample_stats": stats, **data})
 
 
 def mark_format(idata: Any) -> Any:
@@ -28,10 +50,3 @@ def read_groups(idata: Any) -> dict[str, Any]:
     if (version := found["posterior"].attrs.get("pymc_dsge_format", 0)) > FORMAT_VERSION:
         raise ArgumentError(f"This result has format {version}, from a newer pymc_dsge. Upgrade.")
     return found
-
-
-def seed_number(random_seed: Any) -> int:
-    """A number that repeats the run, to be stored with it."""
-    if random_seed is None or isinstance(random_seed, np.random.Generator):
-        return int(np.random.default_rng(random_seed).integers(2**31))
-    return whole_number(random_seed, "random_seed", least=0)

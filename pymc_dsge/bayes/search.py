@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pymc_dsge.bayes.density import Density
-from pymc_dsge.bayes.peak import Peak, at_edge, climb
+from pymc_dsge.bayes.peak import Peak, at_edge, climb_all
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.progress import progress
 
@@ -18,11 +18,13 @@ _SAME_HEIGHT = 0.01
 # How far below the best a peak's height, and then its log mass, may lie for it to count.
 _LOWEST, _LIGHTEST = 15.0, 6.0
 _MOST_PEAKS = 12
+# Climbs that run side by side. It must not depend on the threads, or the result would.
+_BATCH = 6
 _HEAT, _STRIDES_PER_START, _STRIDES_PER_CLIMB = 2.0, 10, 15
 
 
 def find_peaks(
-    density: Density, starts: int, rng: np.random.Generator, progressbar: bool
+    density: Density, starts: int, rng: np.random.Generator, progressbar: bool, threads: int = 1
 ) -> list[Peak]:
     """The highest first.
 
@@ -35,16 +37,17 @@ def find_peaks(
         points = _starting_points(density, starts, rng)
         with progress("Finding the mode", 4 * len(points), progressbar) as advance:
             ends = []
-            for z in points:
-                ends.append(climb(density, z))
-                advance(1)
+            for first in range(0, len(points), _BATCH):
+                ends += climb_all(density, batch := points[first : first + _BATCH], None, threads)
+                advance(len(batch))
             rugged = np.ptp([height for height, _ in ends]) > _SAME_HEIGHT
-            for _ in range(2 * len(points)):
+            for first in range(0, 2 * len(points), _BATCH):
+                count = min(_BATCH, 2 * len(points) - first)
                 if rugged:
                     _, best = max(ends, key=lambda end: end[0])
-                    moved = rng.random(len(best)) < max(0.2, 1.5 / len(best))
-                    ends.append(climb(density, best + 3 * moved * rng.standard_normal(len(best))))
-                advance(1)
+                    batch = [_displaced(best, rng) for _ in range(count)]
+                    ends += climb_all(density, batch, None, threads)
+                advance(count)
             peaks, explored = _with_new(density, [], ends), set[Peak]()
             for _ in points:
                 # Along a flat ridge every climb ends on a peak of its own.
@@ -52,10 +55,15 @@ def find_peaks(
                 if peak := next(fresh, None):
                     explored.add(peak)
                     walk = _wander(density, peak, _STRIDES_PER_START * starts, rng)
-                    ends = [climb(density, z, peak.root) for z in walk]
+                    ends = climb_all(density, list(walk), peak.root, threads)
                     peaks = _with_new(density, peaks, ends)
                 advance(1)
     return _heavy(peaks)
+
+
+def _displaced(z: Floats, rng: np.random.Generator) -> Floats:
+    moved = rng.random(len(z)) < max(0.2, 1.5 / len(z))
+    return z + 3 * moved * rng.standard_normal(len(z))
 
 
 def _with_new(density: Density, peaks: list[Peak], ends: list[tuple[float, Floats]]) -> list[Peak]:

@@ -2,13 +2,15 @@
 
 import argparse
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 from pymc_dsge import __version__, bundled
 from pymc_dsge.cli import terminal
+
+_SECONDS = {"s": 1, "m": 60, "h": 3600}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -17,7 +19,15 @@ class _Parser(argparse.ArgumentParser):
         self.exit(terminal.MISUSED)
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _build_parser()
+    options = parser.parse_args(argv)
+    if options.command == "estimate" and options.model is None and options.resume is None:
+        _Parser("pymc-dsge estimate").error("the following arguments are required: MODEL")
+    return options
+
+
+def _build_parser() -> argparse.ArgumentParser:
     # An abbreviation that works today would break when an option is added.
     parser = _Parser(
         prog="pymc-dsge", description="Estimate Dynare's DSGE models in PyMC.", allow_abbrev=False
@@ -37,12 +47,21 @@ def build_parser() -> argparse.ArgumentParser:
     estimate = commands.add_parser(
         "estimate",
         help="sample a model's posterior and write a report",
-        description="Sample the posterior of a model's estimated_params, print a summary, and "
-        "write posterior.nc, summary.csv and report.html. Ctrl-C keeps the draws so far.",
+        description="Sample the posterior of a model's estimated_params until it has converged, "
+        "print a summary, and write posterior.nc, summary.csv and report.html. Ctrl-C keeps the "
+        "draws so far, and --resume goes on from there.",
         epilog="example: pymc-dsge estimate dai_nk --data us",
         allow_abbrev=False,
     )
-    _add_inputs(estimate)
+    _add_inputs(estimate, resumable=True)
+    estimate.add_argument(
+        "--set",
+        metavar="NAME=VALUE",
+        type=_setting,
+        action="append",
+        default=[],
+        help="fix a parameter, estimated or not, at a number; may be repeated",
+    )
     _add_sampling(estimate)
     _add_output(estimate)
     compare = commands.add_parser(
@@ -81,9 +100,16 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_inputs(parser: argparse.ArgumentParser, presample: bool = True) -> None:
+def _add_inputs(
+    parser: argparse.ArgumentParser, presample: bool = True, resumable: bool = False
+) -> None:
     names = ", ".join(bundled.model_files())
-    parser.add_argument("model", metavar="MODEL", help=f"a .mod file, or one of: {names}")
+    parser.add_argument(
+        "model",
+        metavar="MODEL",
+        nargs="?" if resumable else None,
+        help=f"a .mod file, or one of: {names}",
+    )
     parser.add_argument(
         "-D",
         "--define",
@@ -140,12 +166,20 @@ def _add_sampling(parser: argparse.ArgumentParser) -> None:
     add("--chains", metavar="N", type=_at_least(1), help="independent chains")
     add("--cores", metavar="N", type=_at_least(1), help="chains to run at the same time")
     add("--seed", metavar="N", type=_at_least(0), help="makes the run repeatable")
+    add(
+        "--max-time",
+        metavar="TIME",
+        type=_duration,
+        help="how long to go on after the first draws if they have not converged: seconds, or as "
+        "in 30m or 2h; 0 for not at all, inf for no limit (default: 10m)",
+    )
+    add("--resume", metavar="DIR", type=_path, help="go on with the unfinished run in this folder")
     add("--dask", metavar="ADDRESS", help="with smc: the Dask scheduler whose workers to use")
     add(
         "--checkpoint",
         metavar="FILE",
         type=_path,
-        help="with smc: save each stage here, and resume from it if it exists",
+        help="save the run here, not in the results' folder, and resume from it if it exists",
     )
 
 
@@ -243,6 +277,22 @@ def _definition(text: str) -> tuple[str, Any]:
         with suppress(ValueError):
             return name, float(value)
         return name, value
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    with suppress(ValueError):
+        if name:
+            return name, float(value)
+    raise argparse.ArgumentTypeError(f"'{text}' is not of the form NAME=NUMBER, as in beta=0.99")
+
+
+def _duration(text: str) -> float:
+    unit = _SECONDS.get(text[-1:].lower())
+    with suppress(ValueError):
+        if (seconds := float(text[:-1] if unit else text) * (unit or 1)) >= 0:
+            return seconds
+    raise argparse.ArgumentTypeError(f"'{text}' is not a length of time, such as 90, 30m or 2h")
 
 
 def _sample(text: str) -> tuple[str | None, str | None]:

@@ -21,7 +21,7 @@ def dask_client(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise ArgumentError("--dask needs Dask: pip install 'pymc-dsge[dask]'.") from None
+        raise ArgumentError('--dask needs Dask: pip install "dask[distributed]".') from None
     try:
         client = Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -8,9 +8,10 @@ import pandas as pd
 from pymc_dsge import compat
 from pymc_dsge.analysis.posterior_draws import scalar_posterior
 from pymc_dsge.cli import terminal
+from pymc_dsge.diagnosis.convergence import has_converged
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.report.folder import read_posterior
-from pymc_dsge.report.verdict import has_converged, stored_warnings
+from pymc_dsge.report.verdict import stored_warnings
 
 _COLUMNS = {
     "log_marginal_likelihood": ("log ML", "{:.2f}"),
@@ -45,8 +46,9 @@ def run(options: Namespace) -> int:
         "it that is within the bounds and has a unique stable solution."
     )
     for name, idata in results.items():
-        if not has_converged(compat.convergence(scalar_posterior(idata))).all():
-            terminal.tell(f"warning: {name} has not converged. Estimate it again with more draws.")
+        figures = compat.convergence(scalar_posterior(idata))
+        if not has_converged(figures["r_hat"], figures["ess_bulk"]).all():
+            terminal.tell(f"warning: {name} has not converged. Its report says what to do.")
         for warning in stored_warnings(idata):
             terminal.tell(f"warning: {name}: {warning}")
     return 0

@@ -1,66 +1,70 @@
 """`pymc-dsge estimate`: check the inputs, sample, and write the results."""
 
-import signal
-import threading
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from pymc_dsge.cli import inputs, terminal
+from pymc_dsge.cli import terminal
 from pymc_dsge.cli.cluster import dask_client
+from pymc_dsge.cli.job import new_job, resumed_job
 from pymc_dsge.cli.report import show_and_write
+from pymc_dsge.cli.run_folder import RunFolder, resume_command
+from pymc_dsge.common.interrupts import Stop, guarded
 from pymc_dsge.diagnosis import stop_or_warn
 from pymc_dsge.errors import DSGEError
-from pymc_dsge.model import DSGEModel, load_model
+from pymc_dsge.model import DSGEModel
 from pymc_dsge.report import folder as results
+from pymc_dsge.report.unfinished import Job, others_like
 
 
 def run(options: Namespace) -> int:
-    inputs.check_sampler_options(options)
-    model = load_model(options.model, dict(options.define))._at_estimation
-    sample = inputs.estimation_sample(model, options)
-    source = sample.file.name if sample.file else options.data
-    folder = inputs.choose_folder(options.out, model.name, options.overwrite)
-    stop_or_warn(model, sample)
+    job = resumed_job(options) if options.resume else new_job(options)
+    model, folder = job.model, RunFolder(job, options)
+    stop_or_warn(model, job.sample)
+    if not options.resume:
+        for other in others_like(job, [folder.results.parent, Path("results")]):
+            terminal.tell(
+                f"A run of this model and data has not finished. To go on with that one instead: "
+                f"{resume_command(other)}"
+            )
     terminal.tell(
-        f"Estimating {model.name} on {source} (parameters: {len(model.estimated)}, "
-        f"observables: {len(model.observables)}, periods: {len(sample.y)})."
+        f"{'Resuming' if options.resume else 'Estimating'} {model.name} on "
+        f"{job.attrs['data_source']} (parameters: {len(model.estimated)}, "
+        f"observables: {len(model.observables)}, periods: {len(job.sample.y)})."
     )
+    with guarded() as stop:
+        try:
+            folder.claim()
+            status = _sample_and_write(job, folder, options, stop)
+        except (KeyboardInterrupt, Exception) as error:
+            stop.hold()
+            status = terminal.explain(error, stop, folder.interruption())
+        stop.hold()
+        folder.tidy()
+        # A checkpoint that was refused is no way on.
+        if (way := folder.way_on()) and (stop.asked or folder.saved()):
+            terminal.tell(way)
+    return status
 
+
+def _sample_and_write(job: Job, folder: RunFolder, options: Namespace, stop: Stop) -> int:
     with dask_client(options.dask) as client:
         from pymc_dsge.bayes import estimate  # PyMC takes seconds to import: mistakes come first
 
-        idata = estimate(
-            model,
-            sample,
-            sampler=options.sampler,
-            draws=options.draws,
-            tune=options.tune,
-            chains=options.chains,
-            cores=options.cores,
-            executor=client,
-            checkpoint=options.checkpoint,
-            random_seed=options.seed,
-        )
-    # A file's name may hold bytes that are not text.
-    idata.posterior.attrs["data_source"] = source.encode(errors="replace").decode()
-    rows = sample.index
-    if isinstance(rows, pd.RangeIndex) and not sample.file:  # --sample may start them later
-        idata.posterior.attrs["sample"] = f"rows {rows[0] + 1}-{rows[-1] + 1}"
-    try:
-        with _postponing_ctrl_c():
-            if not options.overwrite:
-                folder = results.next_free(folder)  # another run may have ended there meanwhile
-            results.write_posterior(folder, idata)
-        _report_or_explain(model, idata, folder)
-    except KeyboardInterrupt:
-        terminal.tell(f"\nInterrupted. The draws are kept in {folder / results.POSTERIOR}.")
-        return terminal.INTERRUPTED
-    return terminal.INTERRUPTED if idata.posterior.attrs["interrupted"] else 0
+        means = {"cores": options.cores, "executor": client, "checkpoint": folder.checkpoint}
+        idata = estimate(job.model, job.sample, **job.settings, **means)
+        stop.hold()
+        attrs = idata.posterior.attrs
+        attrs.update({name: job.attrs[name] for name in ("data_source", "sample")})
+        folder.write(idata)
+    if stop.asked and not attrs["interrupted"]:
+        raise KeyboardInterrupt  # sampling was over, so it is the report that is not wanted
+    stop.release()
+    _report_or_explain(job.model, idata, folder.results)
+    if attrs.get("stopped") == "failed":
+        terminal.tell("error: a chain failed. The summary gives the reason.")
+        return terminal.FAILED
+    return terminal.interrupted(stop) if attrs["interrupted"] else 0
 
 
 def _report_or_explain(model: DSGEModel, idata: Any, folder: Path) -> None:
@@ -72,19 +76,3 @@ def _report_or_explain(model: DSGEModel, idata: Any, folder: Path) -> None:
             f"them, but the report failed. {type(error).__name__}: {terminal.one_line(error)}"
         ) from error
     terminal.show("\nWrote " + "\n      ".join(str(folder / name) for name in results.FILES))
-
-
-@contextmanager
-def _postponing_ctrl_c() -> Iterator[None]:
-    """People press Ctrl-C twice, and the second must not cost the draws that the first kept."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    pressed = []
-    previous = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-    if pressed:
-        raise KeyboardInterrupt

@@ -16,14 +16,12 @@ from pymc_dsge.errors import (
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.datafile import FileRows, file_rows, names_datafile, whole_file
 from pymc_dsge.model.sample import Sample, read_sample
-from pymc_dsge.report.folder import check_writable, holds_results, next_free
 
 
-def check_sampler_options(options: Namespace) -> None:
-    smc = options.sampler == "smc"
-    for name in ("dask", "checkpoint"):
-        if getattr(options, name) is not None and not smc:
-            raise ArgumentError(f"--{name} works only with --sampler smc. Add that, or drop it.")
+def check_sampler_options(options: Namespace, sampler: str | None) -> None:
+    smc = sampler == "smc"
+    if options.dask is not None and not smc:
+        raise ArgumentError("--dask works only with --sampler smc. Add that, or drop it.")
     if smc and options.tune is not None:
         raise ArgumentError("--sampler smc tunes itself as it goes. Drop --tune.")
 
@@ -58,23 +56,11 @@ def estimation_sample(model: DSGEModel, options: Namespace) -> Sample:
         raise DSGEError(f"{model.name} has no observables. Name them in a varobs statement.")
     data = load_data(model, options, model.observables)
     if not model.estimated:
-        raise DSGEError(f"{model.name} has nothing to estimate. Add an estimated_params block.")
+        cure = "Fix fewer with --set" if model._fixed else "Add an estimated_params block"
+        raise DSGEError(f"{model.name} has nothing to estimate. {cure}.")
     periods = len(data.table if isinstance(data, FileRows) else data)
     if (options.presample or 0) >= periods > 0:
         raise ArgumentError(
             f"--presample {options.presample} leaves none of the {periods} periods. Choose fewer."
         )
     return read_sample(model, data, options.presample, options.init)
-
-
-def choose_folder(out: Path | None, model_name: str, overwrite: bool) -> Path:
-    folder = Path("results", model_name) if out is None else out
-    if out is None and not overwrite:
-        folder = next_free(folder)
-    check_writable(folder)
-    if holds_results(folder) and not overwrite:
-        raise ArgumentError(
-            f"{folder} holds results already. Choose another folder with --out, "
-            "or add --overwrite to replace them."
-        )
-    return folder

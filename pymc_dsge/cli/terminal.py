@@ -1,16 +1,22 @@
 """Results go to standard output; progress, warnings and errors to standard error."""
 
+import errno
 import math
 import os
+import re
+import shlex
 import shutil
+import signal
 import sys
 import textwrap
 import warnings
+from pathlib import Path
 from typing import TextIO
 
-from pymc_dsge.errors import SamplingWarning
+from pymc_dsge.common.interrupts import Stop
+from pymc_dsge.errors import DSGEError, SamplingWarning
 
-FAILED, MISUSED, INTERRUPTED = 1, 2, 130
+FAILED, MISUSED = 1, 2
 
 
 def width() -> float:
@@ -33,6 +39,39 @@ def tell(text: str) -> None:
 
 def one_line(message: object) -> str:
     return " ".join(str(message).split())
+
+
+def quoted(path: Path) -> str:
+    """As one word of a command that the user can paste."""
+    text = f".{os.sep}{path}" if str(path).startswith("-") else str(path)
+    if os.name == "nt":  # no name there holds a double quote
+        return text if re.fullmatch(r"[\w.:\\/-]+", text) else f'"{text}"'
+    return shlex.quote(text)
+
+
+def interrupted(stop: Stop) -> int:
+    """The exit status by the shells' convention: 130 for Ctrl-C, 143 for SIGTERM."""
+    return 128 + (stop.asked or signal.SIGINT)
+
+
+def explain(error: BaseException, stop: Stop, interruption: str) -> int:
+    """Say why a command ended early, and return its exit status."""
+    # A compiler or an import can turn an interrupt into any other error.
+    if isinstance(error, KeyboardInterrupt) or (stop.asked and not isinstance(error, DSGEError)):
+        tell(f"\n{interruption}")
+        return interrupted(stop)
+    if isinstance(error, DSGEError):
+        tell(f"error: {error}")
+    elif sys.flags.dev_mode:
+        raise error
+    elif isinstance(error, MemoryError):
+        tell("error: there is not enough memory. Close other programs, or use fewer --cores.")
+    else:
+        tell(
+            f"error: unexpected {type(error).__name__}: {one_line(error)}. This may be a bug in "
+            "pymc-dsge: run the command again with PYTHONDEVMODE=1 to see where it arises."
+        )
+    return FAILED
 
 
 def show_warnings_plainly() -> None:
@@ -59,6 +98,9 @@ def _write(stream: TextIO, text: str) -> None:
     encoding = stream.encoding or "utf-8"
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:
-        # The reader has left, as `head` does. The files are still to be written.
+    except OSError as error:
+        # The reader has left, as `head` does, or the terminal is closed. Windows says EINVAL. The
+        # files are still to be written.
+        if error.errno not in (errno.EPIPE, errno.EINVAL, errno.EIO):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,37 +1,106 @@
 """What a sampler's result says of its own reliability."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pymc_dsge import compat
-from pymc_dsge.analysis.posterior_draws import scalar_posterior
+from pymc_dsge.analysis.posterior_draws import elementwise_posterior
+from pymc_dsge.diagnosis.convergence import DIVERGENT_LIMIT, RULE, fewest_draws, has_converged
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.model.failures import LOST, OUTCOMES
 
 # Between chains' medians, in units of the spread within them.
 _APART = 4.0
 _FEWEST_DRAWS = 20
-_DISAGREEING = 1.05
+_FAR_APART = 1.1  # an R-hat that a longer run alone seldom cures
 _MUCH_LOST = 0.25
 
 
-def sampling_findings(idata: Any) -> list[Finding]:
-    apart = separate_modes(idata) or _disagreement(scalar_posterior(idata))
-    return apart + lost_proposals(_stats(idata))
+def sampling_findings(idata: Any, names: Sequence[str] | None = None) -> list[Finding]:
+    """Of the variables in `names`, by default all that vary."""
+    draws, stats = elementwise_posterior(idata, names), _stats(idata)
+    found = []
+    if draws:
+        r_hat, ess = compat.r_hat_and_ess(_stacked(draws).transpose(1, 2, 0))
+        good = has_converged(r_hat, ess)
+        failing = tuple(str(list(draws)[i]) for i in np.argsort(-r_hat) if not good[i])
+        if failing:
+            apart = _separate_modes(draws, stats)
+            message = (
+                f"The chains have not converged. Every parameter needs {RULE}, and {len(failing)} "
+                f"of {len(draws)} fall short: {in_words(failing)}. "
+                f"{advice(idata, draws, r_hat, flags=False)}"
+            )
+            code, blamed = ("separate_modes", apart[0]) if apart else ("not_converged", failing)
+            found.append(Finding("warning", code, message, blamed))
+    return found + divergences(stats, flags=False, advise=not found) + lost_proposals(stats)
+
+
+def advice(idata: Any, draws: xr.Dataset, r_hat: Any, flags: bool) -> str:
+    """The one thing to do about draws that have not converged.
+
+    flags : name the command's options, and not the functions' arguments.
+    """
+    attrs, stats = compat.groups(idata)["posterior"].attrs, _stats(idata)
+    chains, length, smc = draws.sizes["chain"], draws.sizes["draw"], attrs.get("sampler") == "smc"
+    longer = _option("draws", max(3 * length, 1000), flags)
+    if attrs.get("stopped") == "failed":
+        return "Mend what made the chain fail, and run again."
+    if attrs.get("interrupted"):
+        return "Run it again, from its checkpoint if it has one, and let it finish."
+    if chains < 2:
+        return f"R-hat compares chains: run again with {_option('chains', 2, flags)} or more."
+    if length < fewest_draws(chains):
+        return f"These are too few draws to tell: run again with {longer}."
+    apart = _separate_modes(draws, stats)
+    out_of_time = attrs.get("stopped") == "out_of_time"
+    untried = attrs.get("count_cut_short") or attrs.get("draws_made", 0) < 2 * length
+    if not (out_of_time and untried):
+        cause = apart[1] if apart else "The chains are far apart."
+        if (apart or not (r_hat < _FAR_APART).all()) and smc:
+            return f"{cause} Run again with more particles, such as {longer}."
+        if apart or not (r_hat < _FAR_APART).all():
+            other = _option("sampler", "smc", flags)
+            return f"{cause} Use {other}, which weighs the parts of a posterior against each other."
+    if out_of_time:
+        more = _option("max_time", "1h" if flags else 3600, flags)
+        return f"The time ran out. Go on from the checkpoint, or run again, with {more}."
+    return f"Run again with more draws, such as {longer}."
+
+
+def divergences(stats: xr.Dataset, flags: bool, advise: bool) -> list[Finding]:
+    if "diverging" not in stats or not (count := int(stats["diverging"].sum())):
+        return []
+    message = f"{count} of {stats['diverging'].size} trajectories diverged"
+    if count < DIVERGENT_LIMIT * stats["diverging"].size:
+        return [Finding("note", "divergences", f"{message}, which is under {DIVERGENT_LIMIT:.1%}.")]
+    message += ". So many can bias the estimates"
+    if advise:
+        message += f": compare them with those of {_option('sampler', 'smc', flags)}"
+    return [Finding("warning", "divergences", f"{message}.")]
+
+
+def _option(name: str, value: object, flags: bool) -> str:
+    return f"--{name.replace('_', '-')} {value}" if flags else f"{name}={value!r}"
+
+
+def _stacked(draws: xr.Dataset) -> Any:
+    """(variable, chain, draw)."""
+    return draws.astype(float).to_dataarray().transpose(..., "chain", "draw").to_numpy()
 
 
 def _stats(idata: Any) -> xr.Dataset:
     return compat.groups(idata).get("sample_stats", xr.Dataset())
 
 
-def separate_modes(idata: Any) -> list[Finding]:
-    """Chains that have each settled, but far from one another."""
-    draws, stats = scalar_posterior(idata), _stats(idata)
-    if not draws or draws.sizes["chain"] < 2 or draws.sizes["draw"] < _FEWEST_DRAWS:
-        return []
-    x = draws.astype(float).to_dataarray().transpose(..., "chain", "draw").to_numpy()
+def _separate_modes(draws: xr.Dataset, stats: xr.Dataset) -> tuple[tuple[str, ...], str] | None:
+    """If chains have each settled, but far from one another: in what, and the words for it."""
+    if draws.sizes["chain"] < 2 or draws.sizes["draw"] < _FEWEST_DRAWS:
+        return None
+    x = _stacked(draws)
     low, medians, high = np.quantile(x, [0.16, 0.5, 0.84], axis=2)
     order = np.argsort(medians, axis=1)
     spreads = np.take_along_axis(high - low, order, 1) / 2
@@ -40,7 +109,7 @@ def separate_modes(idata: Any) -> list[Finding]:
     gaps = np.nan_to_num(gaps, posinf=0)  # a chain that stands still is in no mode
     best, cut = np.unravel_index(gaps.argmax(), gaps.shape)
     if gaps[best, cut] < _APART:
-        return []
+        return None
     sides = sorted(map(sorted, np.split(order[best], [cut + 1])))
     one, other = (medians[:, side].mean(axis=1) for side in sides)
     distances = np.nan_to_num(abs(one - other) / (spreads.mean(axis=1) + 1e-300))
@@ -56,22 +125,9 @@ def separate_modes(idata: Any) -> list[Finding]:
         heights = f" Their mean log densities are {in_words(means)}."
     message = (
         f"The chains are in different modes: {chains}, counting from 1. They differ most in "
-        f"{values}.{heights} Pooled draws give the modes arbitrary weights, and more draws will "
-        "not mend that: use the smc sampler, or a prior that rules one mode out."
+        f"{values}.{heights} Pooled draws give the modes arbitrary weights."
     )
-    return [Finding("warning", "separate_modes", message, tuple(names))]
-
-
-def _disagreement(draws: xr.Dataset) -> list[Finding]:
-    r_hat = dict(zip(map(str, draws), compat.convergence(draws)["r_hat"], strict=True))
-    names = sorted((k for k in r_hat if r_hat[k] > _DISAGREEING), key=lambda k: -r_hat[k])
-    if not names:
-        return []
-    message = (
-        f"The chains have not converged: R-hat is above {_DISAGREEING} for {in_words(names)}, and "
-        f"reaches {r_hat[names[0]]:.2f}. Take more draws and more tuning steps."
-    )
-    return [Finding("warning", "not_converged", message, tuple(names))]
+    return tuple(names), message
 
 
 def lost_proposals(stats: xr.Dataset) -> list[Finding]:

@@ -60,6 +60,8 @@ def close_arena(arena: Arena) -> None:
 @kernel
 def _new_chunk(capacity: int) -> int:
     chunk = _malloc(capacity + 2 * _MARGIN_BYTES)
+    if not chunk:
+        raise MemoryError
     integers_at(chunk)[_NEXT], integers_at(chunk)[_CAPACITY] = 0, capacity
     return chunk
 

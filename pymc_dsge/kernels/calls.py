@@ -6,7 +6,7 @@ generates then links to it, instead of optimising a copy of it for every graph.
 
 import math
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -15,7 +15,7 @@ from numba import types
 from numpy.typing import ArrayLike, NDArray
 
 from pymc_dsge.kernels.arena import close_arena, open_arena
-from pymc_dsge.kernels.compiling import OPTIONS, announcing, entry_point, versioned
+from pymc_dsge.kernels.compiling import announcing, c_function, entry_point, kernel
 from pymc_dsge.kernels.diffuse_gradient import filter_at
 from pymc_dsge.kernels.likelihood import log_likelihood
 from pymc_dsge.kernels.linearisation import linearise, new_linearised
@@ -48,19 +48,22 @@ def _likelihood_at(
     start: int,
     origin: float,
 ) -> int:
-    arena = open_arena()
-    status, done = log_likelihood(
-        arena,
-        numba.carray(integers_at(program), (length, 3)),
-        matrix_at(theta, 1, parameters, parameters),
-        matrix_at(data, periods, p, p),
-        start,
-        origin,
-        matrix_at(weights, 1 if weights else 0, periods, periods),
-        matrix_at(out, 1, periods, periods),
-        matrix_at(theta_bar, 1, parameters, parameters),
-    )
-    close_arena(arena)
+    try:
+        arena = open_arena()
+        status, done = log_likelihood(
+            arena,
+            numba.carray(integers_at(program), (length, 3)),
+            matrix_at(theta, 1, parameters, parameters),
+            matrix_at(data, periods, p, p),
+            start,
+            origin,
+            matrix_at(weights, 1 if weights else 0, periods, periods),
+            matrix_at(out, 1, periods, periods),
+            matrix_at(theta_bar, 1, parameters, parameters),
+        )
+        close_arena(arena)
+    except Exception:  # no memory, which a C function cannot raise
+        return -1
     return status.value + _STATUSES * done
 
 
@@ -72,34 +75,45 @@ def link_likelihood(start: int = Start.STATIONARY) -> None:
 
 
 @cache
-def _link_diffuse() -> Any:
-    signature = types.int64(types.int64, types.int64)
+def _link_diffuse() -> None:
     with announcing("the diffuse filter and its gradient (about half a minute)"):
-        compiled = numba.cfunc(signature, cache=True, **OPTIONS)(versioned(filter_at))
-    diffuse_filter_address.value = compiled.address
-    return compiled
+        diffuse_filter_address.value = c_function(filter_at, types.int64(types.int64, types.int64))
 
 
 @cache
-def _link_stationary() -> Any:
-    with announcing("the Kalman filter and its gradient (up to a minute)"):
-        compiled = numba.cfunc(_SIGNATURE, cache=True, **OPTIONS)(versioned(_likelihood_at))
-    add_symbol(_SYMBOL, compiled.address)
-    return compiled
+def _link_stationary() -> None:
+    with announcing("the Kalman filter and its gradient (a minute or two)"):
+        add_symbol(_SYMBOL, c_function(_likelihood_at, _SIGNATURE))
 
 
-@entry_point
+@kernel
 def evaluate(
     program: Program, theta: Floats, data: Floats, rule: Rule, weights: Floats
 ) -> tuple[Floats, Floats, int, int]:
+    """`evaluate_into` for compiled callers: the terms, the gradient, and what that returns."""
+    out, gradient = np.zeros(len(data)), np.zeros(len(theta))
+    status, done = evaluate_into(program, theta, data, rule, weights, out, gradient)
+    return out, gradient, status, done
+
+
+@entry_point
+def evaluate_into(
+    program: Program,
+    theta: Floats,
+    data: Floats,
+    rule: Rule,
+    weights: Floats,
+    out: Floats,
+    gradient: Floats,
+) -> tuple[int, int]:
     """The log likelihood by period, which is zero in the presample and -inf after a failure.
 
     weights : one for each period to get the gradient of the weighted sum, or empty.
-    Returns the periods' terms, the gradient (zero after a failure), the status and the number of
-    periods filtered. All arrays must be C-contiguous, and of the sizes that `program` expects.
+    out, gradient : zeros, to receive the periods' terms and, unless it fails, the gradient.
+    Returns the status and the number of periods filtered. All arrays must be C-contiguous, and of
+    the sizes that `program` expects.
     """
     (periods, p), (presample, start, origin) = data.shape, rule
-    out, gradient = np.zeros(periods), np.zeros(len(theta))
     counted = np.zeros(periods if len(weights) else 0)
     for t in range(presample, min(len(weights), periods)):
         counted[t] = weights[t]
@@ -118,13 +132,15 @@ def evaluate(
         origin,
     )
     keep_alive((program, theta, data, counted))
+    if code < 0:
+        raise MemoryError
     done, status = divmod(code, _STATUSES)
     for t in range(periods):
         if status or not out[t] > -math.inf:
             out[t] = -math.inf
         elif t < presample:
             out[t] = 0.0
-    return out, gradient, status, done
+    return status, done
 
 
 @entry_point

@@ -10,12 +10,19 @@ from typing import Any
 import numba
 from numba.core import event
 
+from pymc_dsge.errors import DSGEError
+from pymc_dsge.kernels.cache_folder import caching, how_often
+
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+_C_FUNCTIONS: list[Any] = []  # an address is good only while its function lives
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call."""
     dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    if dispatcher is function:
+        raise DSGEError("pymc_dsge runs only compiled. Unset NUMBA_DISABLE_JIT.")
     template = dispatcher.get_call_template
     # Numba would otherwise compile a copy for every integer constant that a caller passes.
     dispatcher.get_call_template = lambda args, kws: template(
@@ -25,20 +32,33 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    return numba.njit(cache=True, nogil=True, **OPTIONS)(versioned(function))
+    """Compile a function that Python calls. It releases the GIL and is cached on disk.
+
+    It must return only numbers. Numba runs Python code to return an array, and a Ctrl-C that
+    arrives there turns into a `SystemError`.
+    """
+    with caching() as cached:
+        return numba.njit(cache=cached, nogil=True, **OPTIONS)(_versioned(function))
 
 
-def versioned(function: Callable[..., Any]) -> Callable[..., Any]:
+def c_function(function: Callable[..., Any], signature: Any) -> int:
+    """Compile a C function now, or load it from the cache. Returns its address."""
+    with caching() as cached:
+        compiled = numba.cfunc(signature, cache=cached, **OPTIONS)(_versioned(function))
+    _C_FUNCTIONS.append(compiled)
+    return int(compiled.address)
+
+
+def _versioned(function: Callable[..., Any]) -> Callable[..., Any]:
     """Tie a function's cache entry to every kernel, where Numba watches only its own file."""
-    function.__qualname__ += f"_{fingerprint()}"
+    function.__qualname__ = f"{function.__name__}_{fingerprint()}"
     return function
 
 
 @cache
 def fingerprint() -> str:
     """A hash of the kernels' source."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
@@ -49,7 +69,7 @@ class _Notice(event.Listener):
     def on_start(self, _: event.Event) -> None:
         if not self.given:
             self.given = True
-            print(f"Compiling {self.what}. This is done once, for all models.", file=sys.stderr)
+            print(f"Compiling {self.what}. {how_often()}", file=sys.stderr)
 
     def on_end(self, _: event.Event) -> None:
         pass

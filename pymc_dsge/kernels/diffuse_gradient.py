@@ -14,8 +14,16 @@ def filter_at(arena: Arena, address: int) -> int:
     """`filtering.filter_stationary` from another start, with its matrices in a row at `address`.
 
     Two more follow them: `first`, the covariance of the first (s(t), y(t)), and its derivative.
-    If they have no rows, the start is diffuse.
+    If they have no rows, the start is diffuse. Returns -1 for lack of memory.
     """
+    try:
+        return _filter(arena, address)
+    except Exception:  # which a C function cannot pass on
+        return -1
+
+
+@kernel
+def _filter(arena: Arena, address: int) -> int:
     G, V, y = _argument(address, 0), _argument(address, 1), _argument(address, 2)
     weights, out = _argument(address, 3), _argument(address, 4)
     G_bar, V_bar, y_bar = _argument(address, 5), _argument(address, 6), _argument(address, 7)

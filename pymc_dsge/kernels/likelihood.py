@@ -74,6 +74,8 @@ def log_likelihood(
     else:
         matrices = G, V, y, weights, out, G_bar, V_bar, y_bar, first, first_bar
         done = call_through(DIFFUSE_FILTER, arena, matrices)
+    if done < 0:
+        raise MemoryError
     if done < data.rows:
         return Status.SINGULAR_FORECAST, done
     if wanted:

@@ -92,6 +92,7 @@ def _typer(signature: Any) -> Callable[..., Any]:
         lambda a, b: signature,
         lambda a, b, c: signature,
         lambda a, b, c, d: signature,
+        lambda a, b, c, d, e: signature,
     ]
     return typers[len(signature.args) - 1]
 
@@ -256,6 +257,14 @@ def swap_with_shelf(b: Any, shelf: Any, value: Any) -> Any:
 @_primitive(_float(_int))
 def float_from_bits(b: Any, bits: Any) -> Any:
     return b.bitcast(bits, _DOUBLE)
+
+
+@_primitive(_int(_int, _int, _int, _int, _int))
+def call_at(b: Any, address: Any, *arguments: Any) -> Any:
+    """Call the C function of four integers that is at `address`."""
+    return b.call(
+        b.inttoptr(address, ir.FunctionType(_INT64, [_INT64] * 4).as_pointer()), arguments
+    )
 
 
 @intrinsic(prefer_literal=True)

@@ -2,14 +2,16 @@
 
 import math
 
-import numpy as np
-
 from pymc_dsge.kernels.compiling import entry_point
 from pymc_dsge.kernels.program import Floats
 
+COEFFICIENTS = 9
+
 
 @entry_point
-def log_prior(table: Floats, z: Floats, jacobian: bool) -> tuple[float, Floats, Floats, Floats]:
+def log_prior(
+    table: Floats, z: Floats, jacobian: bool, gradient: Floats, x: Floats, slope: Floats
+) -> float:
     """The log density of x = lower + (upper - lower) / (1 + exp(-z)), or of z with `jacobian`.
 
     table : a row (lower, upper, location, scale, constant, left, right, rate, power) a prior.
@@ -17,9 +19,9 @@ def log_prior(table: Floats, z: Floats, jacobian: bool) -> tuple[float, Floats, 
 
         constant + left log(u) + right log(1 - u) - rate u^power.
 
-    Returns it, its gradient by z, x, and the derivatives of x by z.
+    Returns it, and fills in its `gradient` by z, `x`, and the `slope` of x by z.
     """
-    total, gradient, x, slope = 0.0, np.empty(len(z)), np.empty(len(z)), np.empty(len(z))
+    total = 0.0
     for i in range(len(z)):
         lower, upper, location, scale, constant, left, right, rate, power = table[i]
         below, above = 1 / (1 + math.exp(-z[i])), 1 / (1 + math.exp(z[i]))
@@ -37,4 +39,4 @@ def log_prior(table: Floats, z: Floats, jacobian: bool) -> tuple[float, Floats, 
         if jacobian:
             total += math.log(slope[i])
             gradient[i] += above - below
-    return total, gradient, x, slope
+    return total

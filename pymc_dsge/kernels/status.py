@@ -1,4 +1,4 @@
-"""How a kernel's work ended. Kernels return one of these and never raise."""
+"""How a kernel's work ended. Kernels return one of these, and raise only for lack of memory."""
 
 from enum import IntEnum
 

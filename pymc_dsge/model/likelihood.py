@@ -69,7 +69,11 @@ class Likelihood:
     ) -> tuple[Floats, Floats, int, int]:
         """The terms by period, the gradient, the status and the number of periods filtered."""
         calls.link_likelihood(self.start)
-        return calls.evaluate(self.program, theta, y, self.rule, weights)
+        terms, gradient = np.zeros(len(y)), np.zeros(len(theta))
+        status, done = calls.evaluate_into(
+            self.program, theta, y, self.rule, weights, terms, gradient
+        )
+        return terms, gradient, status, done
 
     def evaluate_many(self, thetas: Floats, y: Floats, threads: int | None = None) -> Floats:
         """The log likelihood at each row of `thetas`."""

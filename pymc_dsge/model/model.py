@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pymc_dsge.errors import DSGEError
+from pymc_dsge.errors import ArgumentError, DSGEError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
@@ -50,6 +50,7 @@ class DSGEModel:
     _space: ParameterSpace
     _from_initval: Translation
     _folder: Path  # where the datafile is looked for, whatever the working directory becomes
+    _fixed: dict[str, float] = field(default_factory=dict)  # see `_with_values`
 
     @classmethod
     def _build(cls, description: Description) -> DSGEModel:
@@ -194,6 +195,27 @@ class DSGEModel:
     def _state_for(self, params: Any) -> DSGEModel:
         """A sampler's draws go with the calibration that its likelihood had."""
         return self._at_estimation if is_result(params) else self
+
+    def _with_values(self, params: Mapping[str, float] | None) -> DSGEModel:
+        """As if the file gave these parameters these values, and estimated none of them."""
+        space, description = self._space, self._description
+        if not (given := space.named(params)):
+            return self
+        theta = space.vector(given, also_given=space.names)
+        fixed = {name: float(theta[space.position[name]]) for name in given}
+        for name, value in fixed.items():
+            if not math.isfinite(value) or (name.startswith("stderr_") and value < 0):
+                raise ArgumentError(f"{name} cannot be fixed at {value}.")
+        space.warn_of_stale(fixed)
+        rows = tuple(row for row in description.estimated if row.name not in fixed)
+        return replace(
+            self,
+            _description=replace(description, estimated=rows),
+            _priors={row.name: self._priors[row.name] for row in rows},
+            _start={row.name: self._start[row.name] for row in rows},
+            _space=space.with_values(fixed),
+            _fixed=self._fixed | fixed,
+        )
 
     def _variant(self, description: Description) -> DSGEModel:
         return replace(self._build(description), _folder=self._folder)

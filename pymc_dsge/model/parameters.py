@@ -1,5 +1,6 @@
 """Turn a user's mapping of parameters into the vector that the kernels take."""
 
+import copy
 import math
 import warnings
 from collections.abc import Collection, Iterable, Mapping
@@ -29,6 +30,13 @@ class ParameterSpace:
         self.position = {name: i for i, name in enumerate(inputs)}
         self._vector = np.array([*self.values.values()], dtype=float)
         self.unset = [k for k in inputs if math.isnan(inputs[k]) and k in translation.needed]
+
+    def with_values(self, numbers: Mapping[str, float]) -> "ParameterSpace":
+        """A copy in which `numbers`, from `named`, are the file's values."""
+        other = copy.copy(self)
+        other.values, other._vector = {**self.values, **numbers}, self.vector(numbers, self.names)
+        other.unset = [name for name in self.unset if name not in numbers]
+        return other
 
     def named(self, params: Any) -> dict[str, Any]:
         """`params` as a dict whose every name can be set."""

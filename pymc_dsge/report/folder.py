@@ -1,19 +1,23 @@
 """The folder of results: choose it, and write its files whole or not at all."""
 
+import io
 import itertools
 import os
+import secrets
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from pymc_dsge import compat
-from pymc_dsge.errors import ArgumentError, DSGEError
+from pymc_dsge.common.atomic import beside, rehearse, staged, write_file
+from pymc_dsge.errors import ArgumentError, DSGEError, warn
 
 POSTERIOR, SUMMARY, REPORT = FILES = ("posterior.nc", "summary.csv", "report.html")
+UNFINISHED, CHECKPOINT = "unfinished.json", "checkpoint.npz"
 
 
 def holds_results(folder: Path) -> bool:
@@ -21,24 +25,26 @@ def holds_results(folder: Path) -> bool:
 
 
 def next_free(folder: Path) -> Path:
-    """The first of `folder`, `folder-2`, `folder-3`... that is neither results nor a file."""
+    """The first of `folder`, `folder-2`, `folder-3`... that no run has taken."""
+    return folder if _is_free(folder) else next(later_folders(folder))
+
+
+def later_folders(folder: Path) -> Iterator[Path]:
+    """Those of `folder-2`, `folder-3`... that no run has taken."""
     base = folder if folder.name not in ("", "..") else folder / "run"
     numbered = (base.with_name(f"{base.name}-{number}") for number in itertools.count(2))
-    return next(
-        candidate
-        for candidate in itertools.chain([folder], numbered)
-        if not holds_results(candidate) and not candidate.is_file()
-    )
+    return filter(_is_free, numbered)
+
+
+def _is_free(folder: Path) -> bool:
+    return not (holds_results(folder) or folder.is_file() or os.path.lexists(folder / UNFINISHED))
 
 
 def check_writable(folder: Path, cure: str = "Choose another folder with --out.") -> None:
     """Raise unless the results could be written to `folder`. Leaves nothing behind."""
     try:
-        target = folder.resolve()
-        existing = next(path for path in (target, *target.parents) if path.exists())
-        with tempfile.TemporaryDirectory(dir=existing) as rehearsal:
-            Path(rehearsal, target.relative_to(existing)).mkdir(parents=True, exist_ok=True)
-        obstacles = [name for name in FILES if (target / name).is_dir()]
+        rehearse(folder)
+        obstacles = [name for name in FILES if (folder / name).is_dir()]
     except OSError as error:
         raise ArgumentError(
             f"The results cannot be written to {folder}: {error.strerror}. {cure}"
@@ -47,19 +53,65 @@ def check_writable(folder: Path, cure: str = "Choose another folder with --out."
         raise ArgumentError(f"{folder / obstacles[0]} is a folder, where a file must go. {cure}")
 
 
-def write_posterior(folder: Path, idata: Any) -> None:
-    """Write every group of `idata`, and remove the files that described an earlier posterior."""
-    with _replacing(folder / POSTERIOR) as scratch:
-        xr.DataTree.from_dict(compat.groups(idata)).to_netcdf(scratch, engine="h5netcdf")
-        for name in (SUMMARY, REPORT):
-            (folder / name).unlink(missing_ok=True)
+def write_posterior(folder: Path, idata: Any) -> Path:
+    """Write every group of `idata`, in place of the results that `folder` holds.
+
+    If that fails, those results stay whole, and the draws go to the next free folder or else to the
+    system's temporary one. Returns the folder that has them.
+    """
+    # In memory, since HDF5 crashes the process when a write to a file fails.
+    content = io.BytesIO()
+    xr.DataTree.from_dict(compat.groups(idata)).to_netcdf(content, engine="h5netcdf")
+    try:
+        _replace_results(folder, content.getvalue())
+    except OSError as error:
+        problem = _unwritable(error, folder / POSTERIOR)
+    else:
+        return folder
+    for other in _refuges(folder):
+        try:
+            write_file(other / POSTERIOR, content.getvalue())
+        except OSError:
+            with suppress(OSError):
+                other.rmdir()
+        else:
+            warn(f"{problem} The results go to {other} instead.")
+            return other
+    raise DSGEError(problem)
+
+
+def _refuges(folder: Path) -> Iterator[Path]:
+    yield next(later_folders(folder))
+    with suppress(OSError):  # there may be no temporary folder with any room
+        yield Path(tempfile.gettempdir(), f"pymc-dsge-{secrets.token_hex(4)}")
+
+
+def _replace_results(folder: Path, posterior: bytes) -> None:
+    """All of the old files go, or none. On Windows, one that a program has open cannot."""
+    moved: list[tuple[Path, Path]] = []
+    with staged(folder / POSTERIOR, posterior) as scratch:
+        try:
+            for path in filter(os.path.lexists, (folder / SUMMARY, folder / REPORT)):
+                moved.append((path.replace(beside(path)), path))
+            path = folder / POSTERIOR
+            scratch.replace(path)
+        except OSError as error:
+            for aside, original in moved:
+                aside.replace(original)
+            raise OSError(error.errno, error.strerror, path) from None
+    for aside, _ in moved:
+        with suppress(OSError):
+            aside.unlink()
 
 
 def read_posterior(folder: Path) -> xr.DataTree:
     """What `write_posterior` wrote. `folder` may also be the file itself."""
     path = folder if folder.is_file() else folder / POSTERIOR
     if not path.is_file():
-        raise ArgumentError(f"There is no {path}. Give a folder that 'pymc-dsge estimate' wrote.")
+        cure = "Give a folder that 'pymc-dsge estimate' wrote."
+        if (folder / UNFINISHED).exists():
+            cure = "That run has not ended: go on with it by 'pymc-dsge estimate --resume'."
+        raise ArgumentError(f"There is no {path}. {cure}")
     try:
         with xr.open_datatree(path, engine="h5netcdf") as tree:
             return tree.load()
@@ -70,24 +122,19 @@ def read_posterior(folder: Path) -> xr.DataTree:
 
 
 def write_text(path: Path, text: str) -> None:
-    with _replacing(path) as scratch:
-        # A file's name may hold bytes that are not text.
-        scratch.write_text(text, encoding="utf-8", errors="replace")
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that becomes `path` on success. A `tempfile` would be private to its owner."""
-    scratch = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    # Excel takes a CSV file for UTF-8 only if it starts with a mark, which plain text can spare.
+    marked = path.suffix.lower() == ".csv" and not text.isascii()
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield scratch
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
+        # A file's name may hold bytes that are not text.
+        write_file(path, text.encode("utf-8-sig" if marked else "utf-8", errors="replace"))
     except OSError as error:
-        raise DSGEError(
-            f"{path} cannot be written: {error.strerror or error}. "
-            "Check the free space and the folder's permissions."
-        ) from None
+        raise DSGEError(_unwritable(error, path)) from None
+
+
+def _unwritable(error: OSError, path: Path) -> str:
+    if error.filename and Path(error.filename).name in FILES:
+        path = Path(error.filename)
+    cure = "Check the free space and the folder's permissions."
+    if isinstance(error, PermissionError) and path.exists():
+        cure = "If Excel or a notebook has it open, close it there."
+    return f"{path} cannot be written: {error.strerror or error}. {cure}"

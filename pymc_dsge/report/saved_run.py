@@ -1,6 +1,8 @@
 """The model and the data of a run of `estimate`, from what its result holds."""
 
+import json
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import pandas as pd
 from pymc_dsge.compat import groups
 from pymc_dsge.errors import DSGEError, DSGEWarning
 from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.datafile import FileRows
 from pymc_dsge.model.sample import STARTS, Sample
 from pymc_dsge.modfile import parse_mod
 from pymc_dsge.modfile.attachments import unpack
@@ -26,10 +29,7 @@ def model_of(idata: Any, source: object) -> DSGEModel:
             f"{source} does not hold a model and its data. Give a folder that 'pymc-dsge estimate' "
             "wrote, or a saved result of estimate()."
         )
-    with warnings.catch_warnings(action="ignore", category=DSGEWarning):  # given when it was run
-        file, stored = f"{attrs['model_name']}.mod", unpack(attrs.get("model_attachments", ""))
-        model = DSGEModel._build(parse_mod(attrs["model_text"], file, stored))
-        model = model._at_estimation
+    model = model_from(attrs)
     if missing := [name for name in model.estimated if name not in found["posterior"]]:
         raise DSGEError(
             f"{source} lacks the draws of {', '.join(missing)}. Estimate the model again."
@@ -37,9 +37,23 @@ def model_of(idata: Any, source: object) -> DSGEModel:
     return model
 
 
+def model_from(attrs: Mapping[str, Any]) -> DSGEModel:
+    """The reverse of `provenance`."""
+    with warnings.catch_warnings(action="ignore", category=DSGEWarning):  # given when it was run
+        file, stored = f"{attrs['model_name']}.mod", unpack(attrs.get("model_attachments", ""))
+        model = DSGEModel._build(parse_mod(attrs["model_text"], file, stored))
+        return model._at_estimation._with_values(json.loads(attrs.get("fixed", "{}")))
+
+
 def sample_of(idata: Any) -> Sample:
-    """The data as the run's likelihood saw them. Format 1 had only the defaults."""
-    attrs, data = groups(idata)["posterior"].attrs, data_of(idata)
+    """The data as the run's likelihood saw them."""
+    return sample_from(groups(idata)["posterior"].attrs, data_of(idata))
+
+
+def sample_from(
+    attrs: Mapping[str, Any], data: pd.DataFrame, first_row: int | None = None
+) -> Sample:
+    """Format 1 had only the defaults. `first_row` is in the datafile, if the data are from one."""
     return Sample(
         np.array(data, float, order="C"),
         tuple(data.columns),
@@ -49,6 +63,7 @@ def sample_of(idata: Any) -> Sample:
         int(attrs["presample"]),
         STARTS[attrs.get("init", "stationary")],
         float(attrs.get("trend_origin", 1.0)),
+        None if first_row is None else FileRows(data, first_row, attrs["data_source"]),
     )
 
 

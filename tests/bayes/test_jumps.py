@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import pymc_dsge as dsge
-from pymc_dsge.bayes.jumps import Jumps
-from pymc_dsge.bayes.peak import Peak
+from pymc_dsge.bayes.mcmc.jumps import Jumps
+from pymc_dsge.bayes.mcmc.regions import Region
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.search import find_peaks
 from tests.support import assert_matches, assert_mean, load, quadrature, simulated_data
@@ -39,12 +39,13 @@ def test_jumps_keep_the_density_however_wrong_the_peaks():
                 return np.log(weights / scales @ np.exp(-x - np.exp(-x)))
 
     guesses = [(0.5, 0.0, 2.0), (9.1, 1.0, 0.2), (13.0, -0.5, 3.0)]
-    jumps = Jumps(
-        [Peak(np.array([z]), h, np.array([[v]]), (), (), np.zeros(1)) for z, h, v in guesses]
-    )
+    jumps = Jumps([Region(np.array([z]), np.array([[v]]), mass) for z, mass, v in guesses])
     rng = np.random.default_rng(0)
     before = bumps.rvs((2000, 3), rng)[np.arange(2000), rng.choice(3, 2000, p=weights)]
-    after = np.array([jumps.move(Mixture(), np.array([x]), rng)[0][0] for x in before])
+    density = Mixture()
+    after = np.array(
+        [jumps.move(density, z, density.value(z), 6, rng)[0][0] for z in before[:, None]]
+    )
     assert (abs(after - before) > 1).mean() > 0.3
     assert stats.kstest(after, lambda x: bumps.cdf(x[:, None]) @ weights).pvalue > 0.01
 

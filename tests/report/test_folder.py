@@ -1,10 +1,13 @@
 import errno
+import os
+import tempfile
+from pathlib import Path
 
 import arviz as az
 import pytest
 import xarray as xr
 
-from pymc_dsge import DSGEError
+from pymc_dsge import DSGEError, DSGEWarning
 from pymc_dsge.report import folder as results
 
 
@@ -41,14 +44,81 @@ def test_a_posterior_reads_back_and_displaces_the_old_report(tmp_path, make_run)
     assert saved.sample_stats["diverging"].dtype == bool
 
 
-def test_a_failed_write_keeps_the_old_results(tmp_path, make_run, monkeypatch):
-    def fill_the_disk(self, path, **options):
-        path.write_text("half")
-        raise OSError(errno.ENOSPC, "No space left on device")
-
+@pytest.fixture
+def old(tmp_path, monkeypatch):
+    """A folder of earlier results."""
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
     for name in results.FILES:
-        (tmp_path / name).write_text("old")
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", fill_the_disk)
+        results.write_text(tmp_path / "results" / "nk" / name, "old")
+    return tmp_path / "results" / "nk"
+
+
+def fill_the_disk(monkeypatch, writes):
+    """So many writes fail after their bytes have gone out, and the rest succeed."""
+    left, fsync = [errno.ENOSPC] * writes, os.fsync
+
+    def sync(file):
+        if left:
+            raise OSError(left.pop(), "No space left on device")
+        fsync(file)
+
+    monkeypatch.setattr(os, "fsync", sync)
+
+
+def test_a_full_disk_sends_the_draws_to_the_temporary_folder(old, make_run, monkeypatch):
+    fill_the_disk(monkeypatch, 2)
+    with pytest.warns(DSGEWarning, match=r"nk.posterior\.nc cannot be written: No space.* go to"):
+        refuge = results.write_posterior(old, make_run())
+    assert refuge.parent.name == "temporary" and "rho" in results.read_posterior(refuge).posterior
+    assert [path.read_text() for path in old.iterdir()] == ["old"] * 3
+    assert list(old.parent.iterdir()) == [old]
+
+
+def test_with_no_room_anywhere_the_old_results_stay(old, make_run, monkeypatch):
+    fill_the_disk(monkeypatch, 3)
     with pytest.raises(DSGEError, match=r"posterior\.nc cannot be written: No space"):
-        results.write_posterior(tmp_path, make_run())
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"] * 3
+        results.write_posterior(old, make_run())
+    assert [path.read_text() for path in old.iterdir()] == ["old"] * 3
+
+
+@pytest.mark.parametrize("name", results.FILES)
+def test_a_file_that_is_open_on_windows_costs_neither_run(old, make_run, monkeypatch, name):
+    def refusing(action):
+        def act(*paths, **options):
+            if old / name in paths:
+                raise PermissionError(errno.EACCES, "It is being used by another process")
+            return action(*paths, **options)
+
+        return act
+
+    monkeypatch.setattr(Path, "unlink", refusing(Path.unlink))
+    monkeypatch.setattr(Path, "replace", refusing(Path.replace))
+    with pytest.warns(DSGEWarning, match=f"{name} cannot be written.*close it.*nk-2"):
+        assert results.write_posterior(old, make_run()) == old.with_name("nk-2")
+    assert {path.name: path.read_text() for path in old.iterdir()} == dict.fromkeys(
+        results.FILES, "old"
+    )
+    assert "rho" in results.read_posterior(old.with_name("nk-2")).posterior
+
+
+def test_a_folder_that_refuses_is_tried_once(tmp_path, monkeypatch):
+    """On Windows `tempfile` would try for ever."""
+    tries = []
+
+    def refuse(*arguments):
+        tries.append(arguments)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", refuse)
+    with pytest.raises(DSGEError, match="Access is denied"):
+        results.check_writable(tmp_path / "results")
+    assert len(tries) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "start"), [("name,产出", b"\xef\xbb\xbfname"), ("name,y", b"name")]
+)
+def test_excel_is_told_of_utf_8_where_it_matters(tmp_path, text, start):
+    results.write_text(tmp_path / "table.csv", text)
+    assert (tmp_path / "table.csv").read_bytes().startswith(start)

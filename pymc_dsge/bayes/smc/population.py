@@ -47,7 +47,7 @@ class Population:
 
 def check_draws(draws: int, posterior: Posterior) -> int:
     """A proposal's covariance needs several particles for each dimension."""
-    return whole_number(draws, "draws", least=max(20, 2 * sum(map(math.prod, posterior.shapes))))
+    return whole_number(draws, "draws", least=max(20, 2 * posterior.dimension))
 
 
 def first_population(

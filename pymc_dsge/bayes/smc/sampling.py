@@ -1,6 +1,5 @@
 """`sample_smc`: several runs in step, on any workers, with a checkpoint."""
 
-import copy
 import math
 import os
 import time
@@ -11,18 +10,16 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import xarray as xr
-from pymc.backends.base import MultiTrace
 
 from pymc_dsge.bayes.evidence.record import attach_record
 from pymc_dsge.bayes.losses import LOSS_STATS, loss_shares
 from pymc_dsge.bayes.posterior import Posterior
-from pymc_dsge.bayes.results import mark_format, seed_number
+from pymc_dsge.bayes.results import mark_format, new_result
 from pymc_dsge.bayes.smc import population as stages
-from pymc_dsge.bayes.smc.checkpoint import Checkpoint
+from pymc_dsge.bayes.smc.checkpoint import SMCCheckpoint
 from pymc_dsge.bayes.smc.population import Population
-from pymc_dsge.bayes.trace import new_trace
-from pymc_dsge.kernels.threads import usable_cores
-from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.common.interrupts import guarded
+from pymc_dsge.model.sampler_options import Options, read_options, seed_number
 from pymc_dsge.progress import progress
 from pymc_dsge.workers import Workers
 
@@ -44,31 +41,47 @@ def sample_smc(
     `executor`; the result is the same. A `checkpoint` file is written after every stage, and a run
     that finds one resumes from it.
     """
-    began, posterior = time.perf_counter(), Posterior(pm.modelcontext(model))
-    settings: dict[str, Any] = {
-        "draws": stages.check_draws(draws, posterior),
-        "chains": whole_number(chains, "chains", least=1),
-        "random_seed": None if random_seed is None else seed_number(random_seed),
-    }
-    cores = usable_cores() if cores is None else whole_number(cores, "cores", least=1)
-    workers = Workers(posterior.evaluate, cores, executor)
-    store = None if checkpoint is None else Checkpoint(checkpoint, posterior)
-    settings, populations = (store and store.load(settings)) or _begin(posterior, settings, cores)
-    with progress("Tempering", 1, progressbar) as advance:
-        shown = 0.0
-        while True:
-            if store:
-                store.save(settings, populations)
-            done = max(shown, min(map(_share_done, populations)))
-            advance(done - shown)
-            if (shown := done) == 1:
-                break
-            populations = _next_stage(populations, workers)
-    idata = _as_result(posterior, populations)
-    seed = settings["random_seed"]
-    idata.posterior.attrs.update(random_seed=str(seed), sampling_time=time.perf_counter() - began)
-    attach_record(idata, posterior, np.random.default_rng(seed), cores)
-    return mark_format(idata)
+    posterior = Posterior(pm.modelcontext(model))
+    options = read_options(
+        posterior.dimension, "smc", draws, None, chains, cores, None, executor, random_seed
+    )
+    return sample_particles(posterior, options, checkpoint, progressbar)
+
+
+def sample_particles(
+    posterior: Posterior,
+    options: Options,
+    checkpoint: str | os.PathLike[str] | None,
+    progressbar: bool,
+) -> Any:
+    began, cores = time.perf_counter(), options.cores
+    stages.check_draws(options.draws, posterior)
+    settings = {name: getattr(options, name) for name in ("draws", "chains", "random_seed")}
+    workers = Workers(posterior.evaluate, cores, options.executor)
+    store = None if checkpoint is None else SMCCheckpoint(checkpoint, posterior)
+    with guarded() as stop:
+        state = (store and store.load(settings)) or _begin(posterior, settings, cores)
+        settings, populations = state
+        with progress("Tempering", 1, progressbar) as advance:
+            shown = 0.0
+            while True:
+                if store:
+                    store.save(settings, populations)
+                done = max(shown, min(map(_share_done, populations)))
+                advance(done - shown)
+                if (shown := done) == 1:
+                    break
+                populations = _next_stage(populations, workers)
+            stop.hold("Sampling is over, and the draws are being kept.")
+        idata, seed = _as_result(posterior, populations), settings["random_seed"]
+        idata.posterior.attrs.update(
+            sampler="smc",
+            random_seed=str(seed),
+            sampling_time=time.perf_counter() - began,
+            interrupted=0,
+        )
+        attach_record(idata, posterior, np.random.default_rng(seed), cores)
+        return mark_format(idata)
 
 
 def _begin(
@@ -108,16 +121,6 @@ def _losses(posterior: Posterior, population: Population) -> dict[str, float]:
 
 
 def _as_result(posterior: Posterior, populations: Sequence[Population]) -> Any:
-    context = posterior.context
-    names, traces = [v.name for v in posterior.variables], []
-    template = new_trace(context, posterior.plain)
-    for chain, population in enumerate(populations):
-        trace = copy.copy(template)
-        trace.setup(len(population.particles.Z), chain)
-        for z in population.particles.Z:
-            trace.record(dict(zip(names, posterior.split(z), strict=True)), in_warmup=False)
-        traces.append(trace)
-    idata = pm.to_inference_data(MultiTrace(traces), model=context)
     by_chain = {
         "log_marginal_likelihood": [p.log_evidence for p in populations],
         "log_marginal_likelihood_variance": [p.variance for p in populations],
@@ -127,9 +130,6 @@ def _as_result(posterior: Posterior, populations: Sequence[Population]) -> Any:
     losses = [_losses(posterior, population) for population in populations]
     by_chain |= {name: [shares[name] for shares in losses] for name in LOSS_STATS}
     lp = [p.particles.prior + p.particles.likelihood for p in populations]
-    idata["sample_stats"] = xr.Dataset(
-        {name: ("chain", values) for name, values in by_chain.items()}
-        | {"lp": (("chain", "draw"), lp)},
-        coords={dim: idata.posterior[dim].values for dim in ("chain", "draw")},
-    )
-    return idata
+    stats = {name: ("chain", values) for name, values in by_chain.items()}
+    draws = posterior.to_draws(np.array([population.particles.Z for population in populations]))
+    return new_result(posterior.context, draws, xr.Dataset(stats | {"lp": (("chain", "draw"), lp)}))

@@ -1,4 +1,4 @@
-"""Random-walk Metropolis on all parameters at once."""
+"""The random walk as a step method for `pm.sample`."""
 
 import math
 from collections.abc import Sequence
@@ -10,13 +10,16 @@ from pymc.step_methods.compound import BlockedStep
 from pymc.util import get_random_generator, get_value_vars_from_user_vars
 
 from pymc_dsge.bayes.density import Point
-from pymc_dsge.bayes.jumps import Jumps
-from pymc_dsge.bayes.losses import LOSS_STATS, loss_shares
+from pymc_dsge.bayes.mcmc.jumps import ATTEMPTS, Jumps, starting_point
+from pymc_dsge.bayes.mcmc.random_walk import RandomWalk
+from pymc_dsge.bayes.mcmc.regions import Region
+from pymc_dsge.bayes.mcmc.state import statistics
 from pymc_dsge.bayes.mode_faults import warn_before_sampling
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.search import STARTS, find_peaks
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model.arguments import whole_number
 
 # The draws after which the proposal's shape is first re-estimated; then after each doubling.
@@ -36,11 +39,7 @@ class BlockMetropolis(BlockedStep):
 
     name = "block_metropolis"
     stats_dtypes_shapes: ClassVar[dict[str, Any]] = {
-        "acceptance_rate": (np.float64, []),
-        "scaling": (np.float64, []),
-        "lp": (np.float64, []),
-        "jumps": (np.int64, []),
-        **LOSS_STATS,
+        name: (kind, []) for name, kind in statistics("metropolis").items()
     }
 
     def __init__(
@@ -57,22 +56,22 @@ class BlockMetropolis(BlockedStep):
         self.vars = [v for v in self._density.variables if v in context.continuous_value_vars]
         if self.vars != self._density.variables:
             raise ArgumentError("BlockMetropolis moves continuous variables only. Leave out vars.")
-        size = len(self._density.flatten(self._density.point))
-        proposals = max(20, 5 * size) if proposals is None else proposals
-        self._proposals = whole_number(proposals, "proposals", least=1)
+        self._proposals = (
+            None if proposals is None else whole_number(proposals, "proposals", least=1)
+        )
         # A fixed seed, so that pm.sample's own makes the whole run reproducible.
-        peaks = find_peaks(self._density, STARTS, np.random.default_rng(0), progressbar)
-        self._jumps = Jumps(peaks)
-        self._peak = self._jumps.peaks[0]
+        rng = np.random.default_rng(0)
+        self._peaks = find_peaks(self._density, STARTS, rng, progressbar, usable_cores())
+        self._jumps = Jumps([Region.around(peak) for peak in self._peaks])
+        self._peak = max(self._peaks, key=lambda peak: peak.log_mass)
         warn_before_sampling(self._density, self._peak)
-        self._density.value(self._peak.z)  # compile here, not once in each worker
         self.rng = get_random_generator(None)
         self.tune = True
         self.reset_tuning()
 
     def reset_tuning(self) -> None:
-        self._root = self._peak.root
-        self._scale = 2.38 / math.sqrt(len(self._root))
+        self._walk = RandomWalk(self._density, self._peak.root, True, self._proposals)
+        self._scale, self._target = RandomWalk.first_tuning(len(self._peak.z))
         self._history: list[Floats] = []
         self._next_window, self._since_window, self._started = _FIRST_WINDOW, 0, False
 
@@ -81,40 +80,26 @@ class BlockMetropolis(BlockedStep):
         density.hold(point)
         z = density.flatten(point)
         if not self._started and (self.tune or density.value(z) == -math.inf):
-            z = self._jumps.start(density, rng)
+            z = starting_point(self._peaks, density, rng)
         self._started = True
-        z, jumps = self._jumps.move(density, z, rng)
-        height, accepted, failures = density.value(z), 0, []
-        moves = self._scale * rng.standard_normal((self._proposals, len(z))) @ self._root.T
-        for move, drop in zip(moves, rng.standard_exponential(self._proposals), strict=True):
-            proposal = z + move
-            if (value := density.value(proposal)) > height - drop:
-                z, height, accepted = proposal, value, accepted + 1
-            elif value == -math.inf:
-                failures.append(density.failure(proposal))
-        stats = {
-            "acceptance_rate": accepted / self._proposals,
-            "scaling": self._scale,
-            "lp": height,
-            "jumps": jumps,
-            **loss_shares(failures, self._proposals),
-        }
+        z, height, jumps = self._jumps.move(density, z, density.value(z), ATTEMPTS, rng)
+        z, height, stats = self._walk.move(z, height, self._scale, rng)
         if self.tune:
-            self._adapt(z, accepted / self._proposals)
-        return point | density.unflatten(z), [stats]
+            self._adapt(z, stats["acceptance_rate"])
+        return point | density.unflatten(z), [stats | {"lp": height, "jumps": jumps}]
 
     def _adapt(self, z: Floats, acceptance: float) -> None:
-        """Aim at the best acceptance rate (Gelman, Roberts and Gilks 1996), and learn the shape."""
+        """Aim at the best acceptance rate, and learn the shape."""
         self._since_window += 1
-        target = 0.234 + 0.206 / len(z)
-        self._scale *= math.exp((acceptance - target) * self._since_window**-0.6)
-        self._history.append(self._jumps.offset(z))
+        self._scale *= math.exp((acceptance - self._target) * self._since_window**-0.6)
+        self._history.append(z)
         if len(self._history) == self._next_window:
-            draws = np.array(self._history[len(self._history) // 5 :])
+            draws = self._jumps.offsets(np.array(self._history[len(self._history) // 5 :]))
             # A random walk takes about 3 d proposals for one independent draw, and a covariance
             # needs a few of those for each dimension before it beats the mode's.
-            independent = len(draws) * min(1, self._proposals / (3 * len(z)))
+            independent = len(draws) * min(1, self._walk.proposals / (3 * len(z)))
             weight = independent / (independent + 4 * len(z))
             covariance = weight * np.cov(draws.T) + (1 - weight) * self._peak.covariance
-            self._root = np.linalg.cholesky(covariance)
+            root = np.linalg.cholesky(covariance)
+            self._walk = RandomWalk(self._density, root, True, self._proposals)
             self._next_window, self._since_window = 2 * self._next_window, 10

@@ -1,0 +1,49 @@
+"""Random-walk Metropolis on all parameters at once, as a move of a chain."""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from pymc_dsge.bayes.density import Density
+from pymc_dsge.bayes.losses import LOSS_STATS, loss_shares
+from pymc_dsge.kernels.program import Floats
+
+
+class RandomWalk:
+    """Makes several proposals for one draw: by default five a parameter, and at least 20."""
+
+    STATS: ClassVar[dict[str, Any]] = {
+        "acceptance_rate": float,
+        "scaling": float,
+        **LOSS_STATS,
+    }
+
+    def __init__(
+        self, density: Density, root: Floats, tuning: bool, proposals: int | None = None
+    ) -> None:
+        self._density, self._root = density, root
+        self.proposals = proposals or max(20, 5 * len(root))
+
+    @staticmethod
+    def first_tuning(dimension: int) -> tuple[float, float]:
+        """The best scale and acceptance rate for a normal (Gelman, Roberts and Gilks 1996)."""
+        return 2.38 / math.sqrt(dimension), 0.234 + 0.206 / dimension
+
+    @staticmethod
+    def compile() -> None:
+        """It has no kernel of its own."""
+
+    def move(
+        self, z: Floats, value: float, step: float, rng: np.random.Generator
+    ) -> tuple[Floats, float, dict[str, Any]]:
+        """The new point, its log density, and the statistics."""
+        count, accepted, failures, out = self.proposals, 0, [], np.empty(len(z) + 1)
+        moves = step * rng.standard_normal((count, len(z))) @ self._root.T
+        for move, drop in zip(moves, rng.standard_exponential(count), strict=True):
+            proposal = z + move
+            failures.append(self._density.evaluate(proposal, out, False))
+            if math.inf > out[-1] > value - drop:
+                z, value, accepted = proposal, out[-1], accepted + 1
+        stats = {"acceptance_rate": accepted / count, "scaling": step}
+        return z, value, stats | loss_shares(failures, count)

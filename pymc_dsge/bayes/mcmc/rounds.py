@@ -1,0 +1,127 @@
+"""What the driver decides: how a run begins, and what follows each stage."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from pymc_dsge import compat
+from pymc_dsge.bayes.mcmc.jumps import starting_point
+from pymc_dsge.bayes.mcmc.learning import add_modes, refit
+from pymc_dsge.bayes.mcmc.regions import Region
+from pymc_dsge.bayes.mcmc.state import MOVES, Chain, Run, Settings, Stage, statistics
+from pymc_dsge.bayes.mode_faults import element_names, own_values
+from pymc_dsge.bayes.peak import Peak
+from pymc_dsge.bayes.posterior import Posterior
+from pymc_dsge.diagnosis.convergence import (
+    DIVERGENT_LIMIT,
+    ESS_LIMIT,
+    R_HAT_LIMIT,
+    could_converge,
+    has_converged,
+)
+from pymc_dsge.kernels.program import Floats
+
+# Shares of the tuning after which the mass matrix is fitted. The rest adapts the step to the last.
+_WINDOWS = (0, 0.15, 0.3, 0.5, 0.75, 1)
+_MOST_TUNING_ROWS = 250
+_RETUNING = Stage(80, 80, True)
+_MOST_HALVINGS = 4
+
+
+def begin(settings: Settings, posterior: Posterior, modes: list[Peak]) -> Run:
+    density, d = posterior.density(), posterior.dimension
+    step, _ = MOVES[settings.sampler].first_tuning(d)
+    chains = []
+    for number in range(1, settings.chains + 1):  # NumPy ignores a seed's trailing zeros
+        rng = np.random.default_rng((settings.random_seed, number))
+        z = starting_point(modes, density, rng)
+        chains.append(Chain(z, dict(rng.bit_generator.state), math.log(step)))
+    ends = sorted({int(share * settings.tune) for share in _WINDOWS})
+    plan = [Stage(b - a, math.ceil((b - a) / _MOST_TUNING_ROWS), True) for a, b in pairwise(ends)]
+    plan.append(Stage(settings.draws, 1, False))
+    regions = [Region.around(mode) for mode in modes]
+    covariance = max(regions, key=lambda region: region.log_mass).covariance
+    none = np.empty((settings.chains, 0, d + len(statistics(settings.sampler))))
+    return Run(settings, chains, regions, covariance, plan, none, none, none)
+
+
+def end_stage(run: Run, posterior: Posterior, threads: int) -> None:
+    """Take in the stage that every chain has finished. After a round's last, plan the next."""
+    rows, stage = run.recorded(), run.plan.pop(0)
+    run.made += stage.length
+    log_step = float(np.mean([chain.log_step for chain in run.chains]))
+    for chain in run.chains:
+        chain.log_step, chain.done, chain.rows = log_step, 0, np.empty((0, 0))
+    if not stage.tuning:
+        run.kept, run.earlier = np.concatenate([run.kept, rows], axis=1), run.earlier[:, :0]
+        run.rounds += 1
+        if could_converge(run.settings.chains, run.settings.draws):
+            _judge(run, posterior, threads)
+    elif not run.rounds and run.plan[0].tuning:
+        run.learned = np.concatenate([run.learned, rows], axis=1)
+        recent, density = run.learned[:, run.learned.shape[1] // 5 :], posterior.density()
+        if run.made >= run.settings.tune // 2:
+            for found in add_modes(run, density, recent, threads, agreed=False):
+                run.history.append(f"While tuning, {_new_mode(run, posterior, *found)}.")
+        refit(run, density, recent, threads)
+    else:
+        run.learned = run.learned[:, :0]
+
+
+def diagnose(run: Run, posterior: Posterior) -> tuple[list[str], Floats, Floats, float]:
+    """Of the draws to return: each name, R-hat and effective size, and the divergent share."""
+    rows, d = run.draws()[0], posterior.dimension
+    draws = posterior.to_draws(rows[..., :d])
+    X = np.concatenate([x.reshape(*x.shape[:2], -1) for x in draws.values()], axis=2)
+    stats = dict(zip(statistics(run.settings.sampler), rows[..., d:].T, strict=True))
+    names = element_names(list(draws), [x[0, 0] for x in draws.values()])
+    return names, *compat.r_hat_and_ess(X), float(np.mean(stats.get("diverging", 0)))
+
+
+def _judge(run: Run, posterior: Posterior, threads: int) -> None:
+    density, draws, kept = posterior.density(), run.settings.draws, run.kept
+    names, r_hat, ess, divergent = diagnose(run, posterior)
+    converged = bool(has_converged(r_hat, ess).all())
+    found = add_modes(run, density, kept, threads, converged)
+    smaller = divergent >= DIVERGENT_LIMIT and run.halvings < _MOST_HALVINGS
+    if converged and not found and not smaller:
+        return
+    refit(run, density, kept, threads)
+    length = kept.shape[1] * run.stride
+    reasons = [_new_mode(run, posterior, *x) for x in found]
+    if smaller:
+        run.halvings += 1
+        reasons.append(f"{divergent:.1%} of the trajectories diverged, so the step was halved")
+    if reasons:
+        run.earlier, run.earlier_length = run.draws()
+        run.kept, run.stride, more = kept[:, :0], 1, draws
+        deed = f"{'; '.join(reasons)}. The count began afresh"
+    else:
+        if kept.shape[1] == 2 * draws:
+            run.kept, run.stride = kept[:, 1::2], 2 * run.stride
+        more = min((draws + 1) // 2, 2 * draws - run.kept.shape[1])
+        deed = f"{_shortfall(names, r_hat, ess)}, so the chains went on"
+    run.history.append(f"After {length:,} draws a chain, {deed}.")
+    run.plan = [_RETUNING, Stage(more * run.stride, run.stride, False)]
+
+
+def _shortfall(names: list[str], r_hat: Floats, ess: Floats) -> str:
+    if not (r_hat < R_HAT_LIMIT).all():
+        return f"R-hat was {r_hat.max():.3f} for {names[r_hat.argmax()]}"
+    size = min(ess.min(), ESS_LIMIT)
+    return f"the effective sample size was {size:.0f} for {names[ess.argmin()]}"
+
+
+def _new_mode(run: Run, posterior: Posterior, chain: int, z: Floats) -> str:
+    """Told by the coordinate in which it is furthest from the first mode."""
+    density, (centre, covariance, _) = posterior.density(), run.modes[0]
+    place = int(np.argmax(abs(z - centre) / np.sqrt(np.diag(covariance))))
+    # A simplex has one more element than coordinates, so the element is found by its change.
+    moved = np.where(np.arange(len(z)) == place, z, centre)
+    i = int(np.argmax(abs(own_values(density, moved) - own_values(density, centre))))
+    name = element_names(density.names, density.in_own_units(z)[0])[i]
+    return (
+        f"chain {chain + 1} was in a mode that the search had missed "
+        f"({name} = {own_values(density, z)[i]:.3g}), which was added to the jumps"
+    )

@@ -1,0 +1,91 @@
+"""From a PyMC model to the result of Markov chains."""
+
+import json
+import os
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymc_dsge.bayes.evidence.record import attach_record
+from pymc_dsge.bayes.mcmc.checkpoint import ChainCheckpoint
+from pymc_dsge.bayes.mcmc.driver import Driver, Ending
+from pymc_dsge.bayes.mcmc.rounds import begin, diagnose
+from pymc_dsge.bayes.mcmc.state import Run, Settings, statistics
+from pymc_dsge.bayes.mode_faults import warn_before_sampling
+from pymc_dsge.bayes.posterior import Posterior
+from pymc_dsge.bayes.results import mark_format, new_result
+from pymc_dsge.bayes.search import STARTS, find_peaks
+from pymc_dsge.common.interrupts import guarded
+from pymc_dsge.diagnosis.convergence import DIVERGENT_LIMIT, has_converged
+from pymc_dsge.errors import ArgumentError, SamplingWarning, warn
+from pymc_dsge.finding import in_words
+from pymc_dsge.model.sampler_options import Options, seed_number
+
+
+def sample_chains(
+    posterior: Posterior,
+    options: Options,
+    checkpoint: str | os.PathLike[str] | None,
+    progressbar: bool,
+) -> Any:
+    """After Ctrl-C or an error in a chain it returns the draws so far, or raises without any."""
+    context, cores = posterior.context, options.cores
+    settings = {name: getattr(options, name) for name in Settings._fields}
+    if discrete := [context.values_to_rvs[v].name for v in context.discrete_value_vars]:
+        raise ArgumentError(
+            f"The {options.sampler} sampler moves continuous variables only, and not "
+            f"{in_words(discrete)}. Use sampler='smc', or pm.sample(step=dsge.BlockMetropolis())."
+        )
+    with guarded() as stop:
+        store = None if checkpoint is None else ChainCheckpoint(checkpoint, posterior)
+        run = (store and store.load(settings)) or _begin(posterior, settings, cores, progressbar)
+        ending = Driver(run, posterior, store, stop, cores, options.max_time, progressbar).drive()
+        if not run.draws()[1]:
+            raise ending.error or KeyboardInterrupt
+        idata = _as_result(run, posterior, ending)
+        if not ending.error:
+            rng = np.random.default_rng(run.settings.random_seed)
+            attach_record(idata, posterior, rng, cores)
+        return mark_format(idata)
+
+
+def _begin(posterior: Posterior, settings: dict[str, Any], cores: int, progressbar: bool) -> Run:
+    density, seed = posterior.density(), seed_number(settings["random_seed"])
+    modes = find_peaks(density, STARTS, np.random.default_rng(0), progressbar, cores)
+    warn_before_sampling(density, max(modes, key=lambda mode: mode.log_mass))
+    return begin(Settings(**settings)._replace(random_seed=seed), posterior, modes)
+
+
+def _as_result(run: Run, posterior: Posterior, ending: Ending) -> Any:
+    (rows, length), d = run.draws(), posterior.dimension
+    stats = {
+        name: (("chain", "draw"), rows[..., d + i].astype(kind))
+        for i, (name, kind) in enumerate(statistics(run.settings.sampler).items())
+    }
+    idata = new_result(posterior.context, posterior.to_draws(rows[..., :d]), xr.Dataset(stats))
+    history, reason = list(run.history), ending.reason
+    if run.rounds and run.plan and run.plan[0].tuning and not run.chains[0].done:
+        history.pop()  # a round that was planned, but not begun
+    elif rows is run.earlier:
+        history.append("That count was cut short, so the draws are those from before it.")
+    if reason == "out_of_time" and rows is not run.earlier:
+        _, r_hat, ess, divergent = diagnose(run, posterior)
+        reason = "" if has_converged(r_hat, ess).all() and divergent < DIVERGENT_LIMIT else reason
+    if length > rows.shape[1]:
+        history.append(f"Of {length:,} draws a chain, {rows.shape[1]:,} are kept, evenly spaced.")
+    if ending.error:
+        history.append(f"A chain failed with {type(ending.error).__name__}: {ending.error}")
+        warn(f"{history[-1]}. The draws so far are kept.", SamplingWarning)
+    idata.posterior.attrs.update(
+        sampler=run.settings.sampler,
+        random_seed=str(run.settings.random_seed),
+        sampling_time=run.seconds,
+        tuning_steps=run.settings.tune,
+        draws_made=length,
+        count_cut_short=int(rows is run.earlier),
+        interrupted=int(reason in ("interrupted", "failed")),
+        stopped=reason,
+        history=json.dumps(history),
+    )
+    return idata

@@ -1,0 +1,66 @@
+"""What `pymc-dsge estimate` is to do: from its options, or from the folder that it resumes."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+import pandas as pd
+
+from pymc_dsge.cli import inputs
+from pymc_dsge.errors import ArgumentError
+from pymc_dsge.model import load_model
+from pymc_dsge.model.provenance import provenance
+from pymc_dsge.model.sampler_options import read_options, seed_number
+from pymc_dsge.report.unfinished import Job, read_job, same_problem
+
+# Each setting that decides the draws, and its option.
+_SETTINGS = {
+    "sampler": "sampler",
+    "draws": "draws",
+    "tune": "tune",
+    "chains": "chains",
+    "random_seed": "seed",
+}
+_OF_THE_MODEL = ("define", "set", "data", "sheet", "presample", "init")
+
+
+def new_job(options: Namespace) -> Job:
+    inputs.check_sampler_options(options, options.sampler)
+    model = load_model(options.model, dict(options.define))._at_estimation
+    model = model._with_values(dict(options.set))
+    given = {name: getattr(options, option) for name, option in _SETTINGS.items()}
+    if given["random_seed"] is None and options.checkpoint is None:
+        given["random_seed"] = seed_number(None)
+    checked = read_options(len(model.estimated), **given, max_time=options.max_time)
+    settings = {name: getattr(checked, name) for name in (*_SETTINGS, "max_time")}
+    if checked.sampler == "smc":
+        settings["tune"] = None
+    sample = inputs.estimation_sample(model, options)
+    source = sample.file.name if sample.file else options.data
+    # A file's name may hold bytes that are not text.
+    attrs = provenance(model, sample) | {"data_source": source.encode(errors="replace").decode()}
+    rows = sample.index
+    if isinstance(rows, pd.RangeIndex) and not sample.file:  # --sample may start them later
+        attrs["sample"] = f"rows {rows[0] + 1}-{rows[-1] + 1}"
+    return Job(model, sample, attrs, settings, options.overwrite)
+
+
+def resumed_job(options: Namespace) -> Job:
+    """The first command's options may be repeated, but not changed."""
+    folder, job = options.resume, read_job(options.resume)
+    cure = "Give --resume alone, or start a new run without it."
+    for name, option in _SETTINGS.items():
+        if (value := getattr(options, option)) not in (None, stored := job.settings[name]):
+            raise ArgumentError(f"The run in {folder} has --{option} {stored}, not {value}. {cure}")
+    if options.checkpoint or (options.out and options.out.resolve() != folder.resolve()):
+        raise ArgumentError(f"A resumed run keeps its checkpoint and results in {folder}. {cure}")
+    inputs.check_sampler_options(options, job.settings["sampler"])
+    if options.model is not None:
+        again = new_job(Namespace(**vars(options) | {"sampler": job.settings["sampler"]}))
+        if not same_problem(job.record(), again.record()):
+            raise ArgumentError(f"The run in {folder} is of another model or other data. {cure}")
+    elif any(options.sample) or any(getattr(options, x) not in (None, []) for x in _OF_THE_MODEL):
+        raise ArgumentError(f"The run in {folder} has its model and data already. {cure}")
+    longer = {} if options.max_time is None else {"max_time": options.max_time}
+    return replace(
+        job, settings=job.settings | longer, overwrite=job.overwrite or options.overwrite
+    )

@@ -1,0 +1,46 @@
+"""Where compiled kernels are kept.
+
+Numba's own choice fails at import if nothing is writable, and on Windows it hangs on a folder that
+refuses files.
+"""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+
+import numba
+
+from pymc_dsge.common.atomic import rehearse
+
+
+@contextmanager
+def caching() -> Iterator[bool]:
+    """Functions that are decorated inside use that folder. Yields whether there is one."""
+    folder, before = _choose(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder or ""
+    try:
+        yield folder is not None
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def how_often() -> str:
+    if _choose() is None:
+        return "This is done in every run, unless NUMBA_CACHE_DIR names a writable folder."
+    return "This is done once, for all models."
+
+
+@cache
+def _choose() -> str | None:
+    """A value for Numba's CACHE_DIR, where "" means beside the source; None if nothing will do."""
+    home = os.environ.get("LOCALAPPDATA" if os.name == "nt" else "XDG_CACHE_HOME")
+    with suppress(RuntimeError):  # a container's user may have no home
+        home = home or str(Path.home() / ".cache")
+    named = [numba.config.CACHE_DIR] if numba.config.CACHE_DIR else []
+    for folder in [*named, "", *([str(Path(home, "numba"))] if home else [])]:
+        with suppress(OSError):
+            rehearse(Path(folder) if folder else Path(__file__).with_name("__pycache__"))
+            return folder
+    return None

@@ -1,0 +1,165 @@
+"""Other systems as far as Linux can stand in for them, and what we rely on in other packages."""
+
+import ast
+import errno
+import io
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
+
+import arviz as az
+import numba
+import pymc as pm
+import pytensor
+import pytest
+
+import pymc_dsge as dsge
+from pymc_dsge.bayes.plain_density import density_of
+from pymc_dsge.cli import terminal
+from pymc_dsge.kernels import cache_folder, calls, compiling, lapack
+from tests.support import TESTS, load, simulated_data
+
+PACKAGE = TESTS.parent / "pymc_dsge"
+
+
+def python(script, **environment):
+    environment = os.environ | {"PYTHONPATH": str(TESTS.parent)} | environment
+    return subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True
+    )
+
+
+def test_every_package_that_is_imported_is_declared():
+    project = tomllib.loads((TESTS.parent / "pyproject.toml").read_text())["project"]
+    declared = {re.split(r"\W", line)[0] for line in project["dependencies"]}
+    imported = set()
+    for node in (
+        x for path in PACKAGE.rglob("*.py") for x in ast.walk(ast.parse(path.read_bytes()))
+    ):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            modules = (
+                [node.module] if isinstance(node, ast.ImportFrom) else [x.name for x in node.names]
+            )
+            imported |= {module.partition(".")[0] for module in modules}
+    assert imported - sys.stdlib_module_names - declared == {"pymc_dsge", "distributed"}  # an extra
+
+
+def test_a_files_own_priors_still_need_no_graph():
+    """This rests on the nodes that `pt.stack` makes. If they change, we are merely slow."""
+    model = load("ar1")
+    with pm.Model() as context:
+        dsge.dsge_likelihood("obs", model, dsge.priors(model), simulated_data(model, 5))
+    assert density_of(context).pointer() is not None
+
+
+def test_kernels_are_cached_under_the_fingerprint_of_their_source():
+    """Or an upgrade would run stale code, or every process would compile."""
+    script = """if True:
+        import pymc_dsge as dsge
+        from pymc_dsge.bayes.mcmc.nuts import NUTS
+        from pymc_dsge.kernels import density
+        dsge.load_model("dai_nk").loglik(data=dsge.example_data("us"))
+        density._link(), NUTS.compile()
+    """
+    exec(script, {})
+    done = python(script)
+    assert (done.returncode, done.stderr) == (0, "")
+    for name in ("evaluate_into", "_likelihood_at"):
+        assert any(
+            Path(calls.evaluate_into.stats.cache_path).glob(
+                f"*.{name}_{compiling.fingerprint()}-*.nbi"
+            )
+        )
+
+
+def test_a_kernel_is_compiled_once_for_all_integer_constants():
+    inner = compiling.kernel(lambda x: x + 1)
+    assert numba.njit(lambda: inner(1) + inner(2))() == 5
+    assert inner.signatures == [(numba.int64,)]
+
+
+def test_arviz_0_still_has_its_switch_for_numba():
+    assert not az.__version__.startswith("0.") or isinstance(az.Numba.numba_flag, bool)
+
+
+def test_a_lapack_with_other_integers_is_refused(monkeypatch):
+    wide = SimpleNamespace(__pyx_capi__={"dgetrf": "void (int64_t *, int64_t *, d *)"})
+    monkeypatch.setattr(lapack, "import_module", lambda _: wide)
+    with pytest.raises(dsge.DSGEError, match="64-bit"):
+        lapack._link("lapack", "dgetrf")
+
+
+def test_with_no_writable_folder_kernels_go_uncached(monkeypatch):
+    def refuse(_):
+        raise PermissionError
+
+    monkeypatch.setattr(cache_folder, "rehearse", refuse)
+    monkeypatch.setattr(cache_folder, "_choose", cache_folder._choose.__wrapped__)
+    double = compiling.entry_point(lambda x: 2 * x)
+    assert double(2) == 4 and double.stats.cache_path is None
+    assert "NUMBA_CACHE_DIR" in cache_folder.how_often()
+
+
+def test_a_read_only_package_caches_in_the_home_folder(monkeypatch, tmp_path):
+    def refuse_the_package(folder):
+        if not folder.is_relative_to(tmp_path):
+            raise PermissionError
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(cache_folder, "rehearse", refuse_the_package)
+    monkeypatch.setattr(cache_folder, "_choose", cache_folder._choose.__wrapped__)
+    before = numba.config.CACHE_DIR
+    assert Path(compiling.entry_point(lambda x: 2 * x).stats.cache_path).is_relative_to(tmp_path)
+    assert before == numba.config.CACHE_DIR
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_memory_that_is_refused_is_an_error_and_no_crash():
+    script = """if True:
+        import resource, numpy as np, psutil, pymc_dsge as dsge
+        from pymc_dsge.model.likelihood import Likelihood
+        model, y = dsge.load_model("dai_nk"), np.zeros((100_000, 7))
+        y[0, 0] = np.nan
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        for start in list(dsge.model.likelihood.Start)[:2]:
+            likelihood, theta = Likelihood(model, 0, start=start), model._space.vector({})
+            likelihood.evaluate(theta, y[:9], np.ones(9))
+            resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 10**8, -1))
+            try:
+                likelihood.evaluate(theta, y, np.ones(len(y)))
+            except MemoryError:
+                print("refused")
+            resource.setrlimit(resource.RLIMIT_AS, (-1, -1))
+    """
+    assert python(script).stdout.split() == ["refused"] * 2
+
+
+def test_without_a_c_compiler_only_pymc_5_needs_a_warning(monkeypatch, recwarn):
+    monkeypatch.setattr(pytensor.config, "cxx", "")
+    model = load("ar1")
+    with pm.Model():
+        dsge.dsge_likelihood("obs", model, dsge.priors(model), simulated_data(model, 5))
+    warned = any("'mode': 'NUMBA'" in str(x.message) for x in recwarn)
+    assert warned == pm.__version__.startswith("5.")
+
+
+def test_a_reader_that_leaves_on_windows(monkeypatch, tmp_path):
+    class Closed(io.TextIOWrapper):
+        def write(self, _):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with Closed((tmp_path / "pipe").open("wb"), encoding="utf-8") as stream:
+        monkeypatch.setattr(sys, "stdout", stream)
+        terminal.show("unread")
+        assert os.path.samestat(os.fstat(stream.fileno()), Path(os.devnull).stat())
+
+
+def test_a_path_is_quoted_for_the_users_shell(monkeypatch):
+    assert terminal.quoted(Path("-a $b")) == "'./-a $b'"
+    monkeypatch.setattr(terminal, "os", SimpleNamespace(name="nt", sep="\\"))
+    assert terminal.quoted(PureWindowsPath("results/nk")) == "results\\nk"
+    assert terminal.quoted(PureWindowsPath("my runs/a&b")) == '"my runs\\a&b"'
