@@ -62,7 +62,34 @@ def test_posterior_format_2():
     assert shocks.values[0, 0, 1:, 0] == pytest.approx(np.diff(y) / 2)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+def test_posterior_format_3():
+    """Of simulated data, with a fixed value, from a run that Ctrl-C ended."""
+    idata = read_posterior(STORED / "posterior_format_3.nc")
+    model, attrs = model_of(idata, "it"), idata["posterior"].attrs
+    assert (model.estimated, model.parameters["mu"]) == (("rho", "stderr_e"), 0.5)
+    assert (attrs["stopped"], attrs["draws_made"]) == (
+        "interrupted",
+        idata["posterior"].sizes["draw"],
+    )
+    truth = quadrature(model, sample_of(idata), {"rho": (0, 1), "stderr_e": (0.1, 1.5)})
+    evidence = dsge.log_marginal_likelihood(az.from_netcdf(STORED / "posterior_format_3.nc"))
+    assert evidence.value == pytest.approx(truth.log_evidence, abs=0.1)
+
+
+def test_an_unfinished_run_of_format_1(tmp_path):
+    """The same run. Its draws so far stay as they were, and the rest are added."""
+    shutil.copy(STORED / "unfinished_format_1.json", tmp_path / "unfinished.json")
+    shutil.copy(STORED / "chains_format_1.npz", tmp_path / "checkpoint.npz")
+    assert main(["estimate", "--resume", str(tmp_path)]) == 0
+    before, after = (read_posterior(x) for x in (STORED / "posterior_format_3.nc", tmp_path))
+    assert dict(after["posterior"].sizes) == {"chain": 2, "draw": 140}
+    for group in ("posterior", "sample_stats"):
+        for name, values in before[group].data_vars.items():
+            np.testing.assert_allclose(after[group][name][:, : values.shape[1]], values, rtol=1e-12)
+    assert after["observed_data"].to_dataset().equals(before["observed_data"].to_dataset())
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_report_is_rebuilt_from_each_format(version, tmp_path):
     shutil.copy(STORED / f"posterior_format_{version}.nc", tmp_path / "posterior.nc")
     assert main(["report", str(tmp_path)]) == 0

@@ -13,6 +13,9 @@ from pymc_dsge.workers import map_in_threads
 
 # In the transformed coordinates a prior is a few units wide; a peak much wider than that is flat.
 _WIDEST = 30.0
+# Radii in those coordinates. A top that is narrow may be a spike.
+_BALLS, _NARROW = 0.3 ** np.arange(27), np.array([1e-4])
+_FAR_MORE = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,7 @@ def climb(density: Density, z: Floats, root: Floats | None = None) -> tuple[floa
 
     `root` is that of a nearby peak's covariance. In its units the climb is several times shorter.
     """
-    height = density.value_and_gradient(z)[0]
+    height, path = density.value_and_gradient(z)[0], [z]
     units = np.eye(len(z)) if root is None else root
 
     def depth(u: Floats) -> tuple[float, Floats]:
@@ -69,9 +72,14 @@ def climb(density: Density, z: Floats, root: Floats | None = None) -> tuple[floa
         # The line search can back away from a finite penalty, but not from an infinite one.
         return -value if value > -np.inf else abs(height) - height + 10, -gradient @ units
 
+    def record(u: Floats) -> None:
+        path.append(z + units @ u)
+
     options = {"maxiter": 500, "maxcor": 30, "ftol": 1e-13, "gtol": 1e-5}
     for _ in range(5 if height > -np.inf else 0):
-        result = minimize(depth, np.zeros(len(z)), jac=True, method="L-BFGS-B", options=options)
+        result = minimize(
+            depth, np.zeros(len(z)), jac=True, method="L-BFGS-B", options=options, callback=record
+        )
         end = z + units @ result.x
         reached = density.value_and_gradient(end)[0]
         gain = reached - height
@@ -79,7 +87,32 @@ def climb(density: Density, z: Floats, root: Floats | None = None) -> tuple[floa
             z, height = end, reached
         if gain < 1e-3 or abs(result.jac).max() < 1e-2:
             break
+    if density.jacobian and height > -np.inf and _widest_ball(density, z, _NARROW) == -np.inf:
+        z = _off_the_spike(density, [*path, z])
+        height = density.value(z)
     return height, z
+
+
+def _off_the_spike(density: Density, path: list[Floats]) -> Floats:
+    """The end of a path, unless there is far more mass on the way.
+
+    A centred hierarchy has no mode: its density grows without bound as its scale goes to zero.
+    Chains that started there would never leave.
+    """
+    places = np.unique(np.geomspace(1, len(path), 24).round().astype(int)) - 1
+    masses = [_widest_ball(density, path[i], _BALLS) for i in places]
+    return path[places[np.argmax(masses)]] if max(masses) > masses[-1] + _FAR_MORE else path[-1]
+
+
+def _widest_ball(density: Density, z: Floats, radii: Floats) -> float:
+    """About the log mass of the widest of these balls in which the density does not collapse."""
+    height, directions = density.value(z), np.random.default_rng(0).standard_normal((2, len(z)))
+    for radius in radii:
+        # Both ways, since z may lie against an edge.
+        near = max(density.value(z + radius * x) for x in [*directions, *-directions])
+        if near > height - len(z):
+            return height + len(z) * float(np.log(radius))
+    return -np.inf
 
 
 def climb_all(

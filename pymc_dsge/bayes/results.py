@@ -1,6 +1,7 @@
 """What every result of this package's samplers carries."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import xarray as xr
 
 from pymc_dsge import __version__
 from pymc_dsge.compat import from_groups, groups
-from pymc_dsge.errors import ArgumentError
+from pymc_dsge.errors import ArgumentError, warn
 
 # The layout of a result, and so of a saved posterior. See docs/command-line.md.
 FORMAT_VERSION = 3
@@ -28,11 +29,21 @@ def new_result(context: pm.Model, draws: Mapping[str, Any], sample_stats: xr.Dat
         labels.attrs,
     )
     if context.deterministics:
-        more = pm.compute_deterministics(posterior, model=context, progressbar=False)
-        posterior = posterior.assign(more.data_vars)
+        with sparing_the_draws("the deterministic variables"):
+            more = pm.compute_deterministics(posterior, model=context, progressbar=False)
+            posterior = posterior.assign(more.data_vars)
     data = {name: found[name] for name in ("observed_data", "constant_data") if found.get(name)}
     stats = sample_stats.assign_coords(coords)
     return from_groups({"posterior": posterior, "sample_stats": stats, **data})
+
+
+@contextmanager
+def sparing_the_draws(part: str) -> Iterator[None]:
+    """For what is added to finished draws. A user's model can fail there in any way."""
+    try:
+        yield
+    except Exception as error:
+        warn(f"The draws are kept, but without {part}. {type(error).__name__}: {error}")
 
 
 def mark_format(idata: Any) -> Any:

@@ -8,9 +8,9 @@ import pymc as pm
 from pymc_dsge.bayes.mcmc.sampling import sample_chains
 from pymc_dsge.bayes.mode import mode_near
 from pymc_dsge.bayes.posterior import Posterior
+from pymc_dsge.bayes.results import sparing_the_draws
 from pymc_dsge.bayes.smc.sampling import sample_particles
 from pymc_dsge.common.interrupts import guarded
-from pymc_dsge.compat import groups
 from pymc_dsge.diagnosis import sampling_findings
 from pymc_dsge.errors import SamplingWarning, warn
 from pymc_dsge.finding import Finding
@@ -100,9 +100,9 @@ def run_sampler(
         idata = sample_particles(posterior, options, checkpoint, progressbar)
     else:
         idata = sample_chains(posterior, options, checkpoint, progressbar)
-    failed = groups(idata)["posterior"].attrs.get("stopped") == "failed"
-    if not (failed or posterior.context.discrete_value_vars):
-        idata["mode"], faults = mode_near(posterior, idata, options.cores)
+    if not posterior.context.discrete_value_vars:
+        with sparing_the_draws("the mode"):
+            idata["mode"], faults = mode_near(posterior, idata, options.cores)
     free = [rv.name for rv in posterior.context.free_RVs]
     # Markov chains have spoken of their mode before they began.
     for finding in [*(faults if smc else ()), *sampling_findings(idata, free)]:

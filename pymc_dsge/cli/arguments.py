@@ -20,14 +20,14 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    parser = _build_parser()
+    parser = build_parser()
     options = parser.parse_args(argv)
     if options.command == "estimate" and options.model is None and options.resume is None:
         _Parser("pymc-dsge estimate").error("the following arguments are required: MODEL")
     return options
 
 
-def _build_parser() -> argparse.ArgumentParser:
+def build_parser() -> argparse.ArgumentParser:
     # An abbreviation that works today would break when an option is added.
     parser = _Parser(
         prog="pymc-dsge", description="Estimate Dynare's DSGE models in PyMC.", allow_abbrev=False

@@ -10,10 +10,10 @@ from pymc_dsge.errors import ArgumentError
 from pymc_dsge.model import load_model
 from pymc_dsge.model.provenance import provenance
 from pymc_dsge.model.sampler_options import read_options, seed_number
-from pymc_dsge.report.unfinished import Job, read_job, same_problem
+from pymc_dsge.report.unfinished import SETTINGS, Job, read_job, same_problem
 
 # Each setting that decides the draws, and its option.
-_SETTINGS = {
+_OPTIONS = {
     "sampler": "sampler",
     "draws": "draws",
     "tune": "tune",
@@ -27,11 +27,11 @@ def new_job(options: Namespace) -> Job:
     inputs.check_sampler_options(options, options.sampler)
     model = load_model(options.model, dict(options.define))._at_estimation
     model = model._with_values(dict(options.set))
-    given = {name: getattr(options, option) for name, option in _SETTINGS.items()}
+    given = {name: getattr(options, option) for name, option in _OPTIONS.items()}
     if given["random_seed"] is None and options.checkpoint is None:
         given["random_seed"] = seed_number(None)
     checked = read_options(len(model.estimated), **given, max_time=options.max_time)
-    settings = {name: getattr(checked, name) for name in (*_SETTINGS, "max_time")}
+    settings = {name: getattr(checked, name) for name in SETTINGS}
     if checked.sampler == "smc":
         settings["tune"] = None
     sample = inputs.estimation_sample(model, options)
@@ -48,7 +48,7 @@ def resumed_job(options: Namespace) -> Job:
     """The first command's options may be repeated, but not changed."""
     folder, job = options.resume, read_job(options.resume)
     cure = "Give --resume alone, or start a new run without it."
-    for name, option in _SETTINGS.items():
+    for name, option in _OPTIONS.items():
         if (value := getattr(options, option)) not in (None, stored := job.settings[name]):
             raise ArgumentError(f"The run in {folder} has --{option} {stored}, not {value}. {cure}")
     if options.checkpoint or (options.out and options.out.resolve() != folder.resolve()):

@@ -64,6 +64,11 @@ def explain(error: BaseException, stop: Stop, interruption: str) -> int:
         tell(f"error: {error}")
     elif sys.flags.dev_mode:
         raise error
+    elif isinstance(error, OSError) and error.filename:
+        tell(
+            f"error: {error.filename} cannot be used: {error.strerror}. If that is in your home "
+            "folder, where PyMC and ArviZ keep their caches, set HOME to a folder that is writable."
+        )
     elif isinstance(error, MemoryError):
         tell("error: there is not enough memory. Close other programs, or use fewer --cores.")
     else:

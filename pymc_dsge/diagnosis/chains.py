@@ -36,7 +36,7 @@ def sampling_findings(idata: Any, names: Sequence[str] | None = None) -> list[Fi
             )
             code, blamed = ("separate_modes", apart[0]) if apart else ("not_converged", failing)
             found.append(Finding("warning", code, message, blamed))
-    return found + divergences(stats, flags=False, advise=not found) + lost_proposals(stats)
+    return found + reservations(idata, flags=False, advise=not found) + lost_proposals(stats)
 
 
 def advice(idata: Any, draws: xr.Dataset, r_hat: Any, flags: bool) -> str:
@@ -50,7 +50,7 @@ def advice(idata: Any, draws: xr.Dataset, r_hat: Any, flags: bool) -> str:
     if attrs.get("stopped") == "failed":
         return "Mend what made the chain fail, and run again."
     if attrs.get("interrupted"):
-        return "Run it again, from its checkpoint if it has one, and let it finish."
+        return f"{'Resume the run' if flags else 'Run it again'} and let it finish."
     if chains < 2:
         return f"R-hat compares chains: run again with {_option('chains', 2, flags)} or more."
     if length < fewest_draws(chains):
@@ -58,20 +58,37 @@ def advice(idata: Any, draws: xr.Dataset, r_hat: Any, flags: bool) -> str:
     apart = _separate_modes(draws, stats)
     out_of_time = attrs.get("stopped") == "out_of_time"
     untried = attrs.get("count_cut_short") or attrs.get("draws_made", 0) < 2 * length
-    if not (out_of_time and untried):
+    if (apart or not (r_hat < _FAR_APART).all()) and not (out_of_time and untried):
         cause = apart[1] if apart else "The chains are far apart."
-        if (apart or not (r_hat < _FAR_APART).all()) and smc:
+        if smc:
             return f"{cause} Run again with more particles, such as {longer}."
-        if apart or not (r_hat < _FAR_APART).all():
-            other = _option("sampler", "smc", flags)
-            return f"{cause} Use {other}, which weighs the parts of a posterior against each other."
+        other = _option("sampler", "smc", flags)
+        return f"{cause} Use {other}, which weighs the parts of a posterior against each other."
     if out_of_time:
-        more = _option("max_time", "1h" if flags else 3600, flags)
-        return f"The time ran out. Go on from the checkpoint, or run again, with {more}."
+        return f"The time ran out. {_more_time(flags)}"
     return f"Run again with more draws, such as {longer}."
 
 
-def divergences(stats: xr.Dataset, flags: bool, advise: bool) -> list[Finding]:
+def reservations(idata: Any, flags: bool, advise: bool) -> list[Finding]:
+    """What the rule does not show. Without `advise`, the one piece of advice is given elsewhere."""
+    if not (advise and compat.groups(idata)["posterior"].attrs.get("count_cut_short")):
+        return _divergences(_stats(idata), flags, advise)
+    message = (
+        "These draws meet the rule, but a new mode or divergences had called for fresh ones, and "
+        f"the run was stopped first. They may be biased. {_more_time(flags)}"
+    )
+    return [
+        Finding("warning", "count_cut_short", message),
+        *_divergences(_stats(idata), flags, False),
+    ]
+
+
+def _more_time(flags: bool) -> str:
+    more = _option("max_time", "1h" if flags else 3600, flags)
+    return f"{'Resume the run' if flags else 'Run it again, from any checkpoint,'} with {more}."
+
+
+def _divergences(stats: xr.Dataset, flags: bool, advise: bool) -> list[Finding]:
     if "diverging" not in stats or not (count := int(stats["diverging"].sum())):
         return []
     message = f"{count} of {stats['diverging'].size} trajectories diverged"

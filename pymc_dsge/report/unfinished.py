@@ -22,6 +22,7 @@ from pymc_dsge.report.saved_run import model_from, sample_from
 
 FORMAT_VERSION = 1
 _MARK = "pymc_dsge_unfinished"
+SETTINGS = ("sampler", "draws", "tune", "chains", "max_time", "random_seed")
 # What makes two runs those of one model and one sample.
 _IDENTITY = ("model_text", "model_attachments", "fixed", "presample", "init")
 
@@ -29,7 +30,7 @@ _IDENTITY = ("model_text", "model_attachments", "fixed", "presample", "init")
 @dataclass(frozen=True, eq=False)
 class Job:
     """attrs : what the result will say of the model and the sample.
-    settings : `sampler`, `draws`, `tune`, `chains`, `max_time` and `random_seed`.
+    settings : the arguments of `estimate` that SETTINGS names.
     overwrite : whether the finished run may replace another's results in its folder.
     """
 
@@ -94,7 +95,8 @@ def can_resume(folder: Path) -> bool:
 
 
 def discard(folder: Path) -> None:
-    for name in (CHECKPOINT, UNFINISHED):
+    """A checkpoint without a record is the user's own."""
+    for name in (CHECKPOINT, UNFINISHED) if (folder / UNFINISHED).exists() else ():
         with suppress(OSError):
             (folder / name).unlink()
 
@@ -104,7 +106,7 @@ def move(source: Path, target: Path) -> Path:
     if source == target or any((target / name).exists() for name in (UNFINISHED, CHECKPOINT)):
         return source
     try:
-        for name in (CHECKPOINT, UNFINISHED):
+        for name in (UNFINISHED, CHECKPOINT):
             write_file(target / name, (source / name).read_bytes())
     except OSError:
         discard(target)
@@ -135,7 +137,8 @@ def read_job(folder: Path) -> Job:
         index = index.to_period(record["frequency"]) if record["frequency"] else index
         data = pd.DataFrame(np.array(record["data"], float), index, list(model.observables))
         sample = sample_from(record["attrs"], data, record["first_row"])
-        return Job(model, sample, record["attrs"], dict(record["settings"]), record["overwrite"])
+        settings = {name: record["settings"][name] for name in SETTINGS}
+        return Job(model, sample, record["attrs"], settings, record["overwrite"])
     except (LookupError, TypeError, ValueError, AttributeError):
         raise _damaged(path) from None
 

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from pymc_dsge import compat
-from pymc_dsge.diagnosis.chains import advice, divergences, lost_proposals
+from pymc_dsge.diagnosis.chains import advice, lost_proposals, reservations
 from pymc_dsge.diagnosis.convergence import RULE, has_converged
 from pymc_dsge.finding import in_words
 
@@ -46,9 +46,10 @@ def judge(summary: pd.DataFrame, idata: Any) -> Verdict:
         notes.append(f"Sampling was interrupted. The draws so far are kept: {_size(posterior)}.")
     if history := json.loads(posterior.attrs.get("history", "[]")):
         notes.append(" ".join(history))
-    notes += [finding.message for finding in divergences(stats, flags=True, advise=not failing)]
-    notes += _sampler_notes(stats)
-    return Verdict(failing, headline, tuple(notes), tuple(stored_warnings(idata)))
+    found = reservations(idata, flags=True, advise=not failing)
+    notes += [*(x.message for x in found if x.severity == "note"), *_sampler_notes(stats)]
+    warnings = [*(x.message for x in found if x.severity == "warning"), *stored_warnings(idata)]
+    return Verdict(failing, headline, tuple(notes), tuple(warnings))
 
 
 def stored_warnings(idata: Any) -> list[str]:

@@ -13,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pymc_dsge as dsge
+from pymc_dsge.bayes.density import Density
 from pymc_dsge.bayes.mcmc import rounds, sampling
 from pymc_dsge.bayes.mcmc.driver import Driver
 from pymc_dsge.bayes.mcmc.nuts import NUTS
@@ -96,9 +97,15 @@ def test_without_time_the_chain_that_disagrees_is_kept(two_modes, missed_mode):
     with pytest.warns(dsge.DSGEWarning, match="not converged.*max_time=3600") as caught:
         idata = dsge.estimate(*two_modes[:2], tune=0, draws=200, max_time=0, **QUIET)
     assert (idata.posterior["base"].values < 0).mean(axis=1).tolist() == [1, 0, 0, 0]
-    assert idata.posterior.attrs["stopped"] == "out_of_time" and history(idata) == ""
+    assert idata.posterior.attrs["stopped"] == "out_of_time" and "cut short" in history(idata)
     (warning,) = (x for x in caught if "converge" in str(x.message))
     assert "draws=" not in str(warning.message) and warning.filename == __file__
+
+
+def test_chains_that_agree_in_a_missed_mode_do_not_pass_in_silence(two_modes, missed_mode):
+    missed_mode[:] = range(4)
+    with pytest.warns(dsge.DSGEWarning, match="meet the rule, but.*max_time=3600"):
+        assert_converged(dsge.estimate(*two_modes[:2], tune=16, max_time=0, **QUIET))
 
 
 @pytest.fixture
@@ -151,6 +158,30 @@ def test_a_run_that_cannot_converge_ends_in_time_and_in_bounded_memory(nk, nk_da
     assert held == [150, 225, 300, 225, 300, 225, 300]
     assert idata.posterior.sizes["draw"] == 150 and idata.posterior.attrs["draws_made"] == 1200
     assert idata.posterior.attrs["stopped"] == "out_of_time"
+
+
+def test_a_centred_hierarchy_is_not_entered_by_its_spike():
+    """The density has no upper bound as tau goes to zero, where there is no mass."""
+
+    class Hierarchy(Density):
+        """log tau, with tau half normal; and three means ~ N(0, tau^2), each observed as 1."""
+
+        def __init__(self, jacobian):
+            self.jacobian = jacobian
+
+        def evaluate(self, z, out, with_gradient):
+            v, means = z[0], z[1:]
+            size, spread = np.exp(2 * v), means @ means * np.exp(-2 * v)
+            out[0], out[1:-1] = spread - size - 2, 1 - means - means * np.exp(-2 * v)
+            out[-1] = -(size + spread + np.sum((means - 1) ** 2)) / 2 - 2 * v
+            return 0
+
+    Hierarchy.__abstractmethods__ = frozenset()
+    with np.errstate(all="ignore"):
+        highest, heaviest = (
+            climb(Hierarchy(mass), np.full(4, 0.3))[1][0] for mass in (False, True)
+        )
+    assert highest < -10 and -3 < heaviest < 1
 
 
 def test_divergences_bring_smaller_steps(monkeypatch):

@@ -73,7 +73,7 @@ def test_the_posterior_of_the_weight(context, step, truth, start_method):
 
 def test_the_compiled_gradient(step):
     density, z = step._density, np.array([0.3, -0.2])
-    assert density._value_and_gradient is not None
+    assert density._graph._backward is not None
     slopes = [(density.value(z + h) - density.value(z - h)) / 2e-6 for h in 1e-6 * np.eye(2)]
     np.testing.assert_allclose(density.value_and_gradient(z)[1], slopes, rtol=1e-6)
 

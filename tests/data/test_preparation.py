@@ -137,15 +137,14 @@ def test_the_program_is_found_by_its_file_its_folder_or_the_path(x13, monkeypatc
 
 
 def test_a_failure_of_the_program_is_passed_on(x13):
-    with pytest.raises(dsge.DataError, match="X-13 could not"):
-        dsge.seasonally_adjust(series(np.ones(40)))
+    with pytest.raises(dsge.DataError, match=r"X-13 could not.*five years"):
+        dsge.seasonally_adjust(with_seasons(walk(0, "Q", 12)))
 
 
-@pytest.mark.parametrize(("freq", "inside", "outside"), [("Q", 16, 15), ("M", 1008, 1009)])
-def test_the_limits_of_the_program_are_stated(x13, freq, inside, outside):
-    assert dsge.seasonally_adjust(with_seasons(walk(0, freq, inside))).notna().all()
-    with pytest.raises(dsge.DataError, match=f"16 quarters .* 84 calendar years.* {outside:,} "):
-        dsge.seasonally_adjust(with_seasons(walk(0, freq, outside)))
+def test_the_longest_series_that_the_program_takes(x13):
+    assert dsge.seasonally_adjust(with_seasons(walk(0, "M", 1008))).notna().all()
+    with pytest.raises(dsge.DataError, match="at most 84 calendar years, and 'x' has 85"):
+        dsge.seasonally_adjust(with_seasons(walk(0, "M", 1009)))
 
 
 def test_without_the_program_there_is_no_substitute(monkeypatch, tmp_path):

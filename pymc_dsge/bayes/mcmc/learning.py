@@ -46,11 +46,11 @@ def refit(run: Run, density: Density, rows: Floats, threads: int) -> None:
 
 def add_modes(
     run: Run, density: Density, rows: Floats, threads: int, agreed: bool
-) -> list[tuple[int, Floats]]:
+) -> list[tuple[int, Peak]]:
     """Maximise from where each chain is least explained, and add the modes where one sits apart.
 
     agreed : whether the chains meet the rule. They may do so because all have left the known modes.
-    Returns the chain and the position of each new mode.
+    Returns each new mode, with the chain that is most in it.
     """
     d, added = len(run.covariance), []
     rows = evenly(rows, max(_FEWEST_DRAWS, _MOST_DRAWS // len(rows)))
@@ -63,7 +63,7 @@ def add_modes(
     for height, z in sorted(ends, key=lambda end: -end[0]):
         if len(run.modes) >= _MOST_MODES or any(mode.distance(z) < 1 for mode in run.modes):
             continue
-        mode = Region.around(Peak.at(density, height, z))
+        mode = Region.around(peak := Peak.at(density, height, z))
         nearest, _ = Jumps([*run.modes, mode]).nearest(Z.reshape(-1, d))
         shares = (nearest == len(run.modes)).reshape(len(Z), -1).mean(axis=1)
         apart = shares.max() > max(_VISITED, 2 * shares.min())
@@ -71,7 +71,7 @@ def add_modes(
             run.modes.append(mode)
             if run.fitted:
                 run.fitted.append(mode._replace(log_mass=float(np.log(shares.mean()))))
-            added.append((int(shares.argmax()), z))
+            added.append((int(shares.argmax()), peak))
     return added
 
 

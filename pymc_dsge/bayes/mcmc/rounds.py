@@ -11,7 +11,7 @@ from pymc_dsge.bayes.mcmc.learning import add_modes, refit
 from pymc_dsge.bayes.mcmc.regions import Region
 from pymc_dsge.bayes.mcmc.state import MOVES, Chain, Run, Settings, Stage, statistics
 from pymc_dsge.bayes.mode_faults import element_names, own_values
-from pymc_dsge.bayes.peak import Peak
+from pymc_dsge.bayes.peak import Peak, at_edge
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.diagnosis.convergence import (
     DIVERGENT_LIMIT,
@@ -113,15 +113,16 @@ def _shortfall(names: list[str], r_hat: Floats, ess: Floats) -> str:
     return f"the effective sample size was {size:.0f} for {names[ess.argmin()]}"
 
 
-def _new_mode(run: Run, posterior: Posterior, chain: int, z: Floats) -> str:
+def _new_mode(run: Run, posterior: Posterior, chain: int, mode: Peak) -> str:
     """Told by the coordinate in which it is furthest from the first mode."""
-    density, (centre, covariance, _) = posterior.density(), run.modes[0]
+    density, z, (centre, covariance, _) = posterior.density(), mode.z, run.modes[0]
     place = int(np.argmax(abs(z - centre) / np.sqrt(np.diag(covariance))))
     # A simplex has one more element than coordinates, so the element is found by its change.
     moved = np.where(np.arange(len(z)) == place, z, centre)
     i = int(np.argmax(abs(own_values(density, moved) - own_values(density, centre))))
     name = element_names(density.names, density.in_own_units(z)[0])[i]
+    kind = "region" if at_edge(mode.gradient) else "mode"  # a funnel has no top
     return (
-        f"chain {chain + 1} was in a mode that the search had missed "
+        f"chain {chain + 1} was in a {kind} that the search had missed "
         f"({name} = {own_values(density, z)[i]:.3g}), which was added to the jumps"
     )

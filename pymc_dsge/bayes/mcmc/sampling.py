@@ -14,7 +14,7 @@ from pymc_dsge.bayes.mcmc.rounds import begin, diagnose
 from pymc_dsge.bayes.mcmc.state import Run, Settings, statistics
 from pymc_dsge.bayes.mode_faults import warn_before_sampling
 from pymc_dsge.bayes.posterior import Posterior
-from pymc_dsge.bayes.results import mark_format, new_result
+from pymc_dsge.bayes.results import mark_format, new_result, sparing_the_draws
 from pymc_dsge.bayes.search import STARTS, find_peaks
 from pymc_dsge.common.interrupts import guarded
 from pymc_dsge.diagnosis.convergence import DIVERGENT_LIMIT, has_converged
@@ -44,9 +44,8 @@ def sample_chains(
         if not run.draws()[1]:
             raise ending.error or KeyboardInterrupt
         idata = _as_result(run, posterior, ending)
-        if not ending.error:
-            rng = np.random.default_rng(run.settings.random_seed)
-            attach_record(idata, posterior, rng, cores)
+        with sparing_the_draws("what the marginal likelihood needs"):
+            attach_record(idata, posterior, np.random.default_rng(run.settings.random_seed), cores)
         return mark_format(idata)
 
 
@@ -65,10 +64,10 @@ def _as_result(run: Run, posterior: Posterior, ending: Ending) -> Any:
     }
     idata = new_result(posterior.context, posterior.to_draws(rows[..., :d]), xr.Dataset(stats))
     history, reason = list(run.history), ending.reason
-    if run.rounds and run.plan and run.plan[0].tuning and not run.chains[0].done:
-        history.pop()  # a round that was planned, but not begun
-    elif rows is run.earlier:
+    if rows is run.earlier:
         history.append("That count was cut short, so the draws are those from before it.")
+    elif run.rounds and run.plan and run.plan[0].tuning and not run.chains[0].done:
+        history.pop()  # a round that was planned, but not begun
     if reason == "out_of_time" and rows is not run.earlier:
         _, r_hat, ess, divergent = diagnose(run, posterior)
         reason = "" if has_converged(r_hat, ess).all() and divergent < DIVERGENT_LIMIT else reason

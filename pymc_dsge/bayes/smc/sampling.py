@@ -14,7 +14,7 @@ import xarray as xr
 from pymc_dsge.bayes.evidence.record import attach_record
 from pymc_dsge.bayes.losses import LOSS_STATS, loss_shares
 from pymc_dsge.bayes.posterior import Posterior
-from pymc_dsge.bayes.results import mark_format, new_result
+from pymc_dsge.bayes.results import mark_format, new_result, sparing_the_draws
 from pymc_dsge.bayes.smc import population as stages
 from pymc_dsge.bayes.smc.checkpoint import SMCCheckpoint
 from pymc_dsge.bayes.smc.population import Population
@@ -80,7 +80,8 @@ def sample_particles(
             sampling_time=time.perf_counter() - began,
             interrupted=0,
         )
-        attach_record(idata, posterior, np.random.default_rng(seed), cores)
+        with sparing_the_draws("what the bridge estimate needs"):
+            attach_record(idata, posterior, np.random.default_rng(seed), cores)
         return mark_format(idata)
 
 

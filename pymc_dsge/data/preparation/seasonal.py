@@ -17,7 +17,7 @@ from pymc_dsge.errors import ArgumentError, DataError, DSGEError
 
 METHODS = ("x13", "stl")
 _FEWEST_YEARS = 3
-_X13_FEWEST_QUARTERS, _X13_MOST_YEARS = 16, 84  # it holds 85 years, with one of forecasts
+_X13_MOST_YEARS = 84  # it holds 85 years, with one of forecasts
 _X13_MISSING = -99999.0
 _X13_NAMES = ("x13as", "x13as_ascii")
 
@@ -58,12 +58,10 @@ def x13_program() -> Path | None:
 
 
 def _x13(span: pd.Series, in_logs: bool) -> np.ndarray:
-    year, calendar_years = per_year(span), span.index[-1].year - span.index[0].year + 1
-    if calendar_years > _X13_MOST_YEARS or (year == 4 and len(span) < _X13_FEWEST_QUARTERS):
+    if (years := span.index[-1].year - span.index[0].year + 1) > _X13_MOST_YEARS:
         raise DataError(
-            f"X-13 takes from {_X13_FEWEST_QUARTERS} quarters or {12 * _FEWEST_YEARS} months up to "
-            f"{_X13_MOST_YEARS} calendar years, and {title(span, 'the series')} has {len(span):,} "
-            f"{'quarters' if year == 4 else 'months'}. Choose another span, or STL."
+            f"X-13 takes at most {_X13_MOST_YEARS} calendar years, and {title(span, 'the series')} "
+            f"has {years:,}. Choose a shorter span, or STL."
         )
     x13, program = _need("statsmodels.tsa.x13"), x13_program()
     if program is None:
@@ -88,7 +86,7 @@ def _x13(span: pd.Series, in_logs: bool) -> np.ndarray:
             reason = " ".join(str(error).split())
             raise DataError(
                 f"X-13 could not adjust {title(span, 'the series')}: {reason} "
-                "Check the series, or choose STL."
+                "Check the series, which may need five years or more, or choose STL."
             ) from None
     return unit * result.seasadj.to_numpy()
 
