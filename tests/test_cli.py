@@ -213,5 +213,7 @@ def test_a_parameter_is_fixed(capsys):
     assert main([*QUICK, "--set", "stderr_e=0.25"]) == 0
     assert "Fixed:   stderr_e = 0.25" in capsys.readouterr().out
     assert list(pd.read_csv("results/ar/summary.csv")["parameter"]) == ["rho"]
+    assert main(["check", "ar.mod", "--set", "rho=1.5"]) == 1
+    assert "no stable solution" in capsys.readouterr().out
     assert main(["report", "results/ar"]) == 0
     assert "stderr_e = 0.25" in capsys.readouterr().out

@@ -62,7 +62,7 @@ def test_a_sheet_by_name_or_position(sheet, rows):
 
 def test_defines_reach_the_model(monkeypatch):
     seen = []
-    monkeypatch.setattr("pymc_dsge.cli.job.load_model", lambda _, found: seen.append(found))
+    monkeypatch.setattr("pymc_dsge.cli.inputs.load_model", lambda _, found: seen.append(found))
     main(["estimate", "my.mod", "-D", "n=3", "-Don", "--define", 'a=["x", 0.5]', "-D", "s=us"])
     assert seen == [{"n": 3, "on": True, "a": ["x", 0.5], "s": "us"}]
     assert main(["estimate", "my.mod", "-D", "=3"]) == 2

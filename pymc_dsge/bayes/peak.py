@@ -14,7 +14,7 @@ from pymc_dsge.workers import map_in_threads
 # In the transformed coordinates a prior is a few units wide; a peak much wider than that is flat.
 _WIDEST = 30.0
 # Radii in those coordinates. A top that is narrow may be a spike.
-_BALLS, _NARROW = 0.3 ** np.arange(27), np.array([1e-4])
+_BALLS, _NARROW = [0.3**k for k in range(27)], [1e-4]
 _FAR_MORE = 5.0
 
 
@@ -104,7 +104,7 @@ def _off_the_spike(density: Density, path: list[Floats]) -> Floats:
     return path[places[np.argmax(masses)]] if max(masses) > masses[-1] + _FAR_MORE else path[-1]
 
 
-def _widest_ball(density: Density, z: Floats, radii: Floats) -> float:
+def _widest_ball(density: Density, z: Floats, radii: list[float]) -> float:
     """About the log mass of the widest of these balls in which the density does not collapse."""
     height, directions = density.value(z), np.random.default_rng(0).standard_normal((2, len(z)))
     for radius in radii:

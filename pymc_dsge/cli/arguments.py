@@ -43,6 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     _add_inputs(check)
+    _add_set(check)
     check.add_argument("--json", action="store_true", help="print the result for a program to read")
     estimate = commands.add_parser(
         "estimate",
@@ -54,14 +55,7 @@ def build_parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     _add_inputs(estimate, resumable=True)
-    estimate.add_argument(
-        "--set",
-        metavar="NAME=VALUE",
-        type=_setting,
-        action="append",
-        default=[],
-        help="fix a parameter, estimated or not, at a number; may be repeated",
-    )
+    _add_set(estimate)
     _add_sampling(estimate)
     _add_output(estimate)
     compare = commands.add_parser(
@@ -149,6 +143,17 @@ def _add_inputs(
         type=str.lower,
         choices=("stationary", "wide", "diffuse"),
         help="the filter's start: stationary, wide or diffuse (default: the model's lik_init)",
+    )
+
+
+def _add_set(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        metavar="NAME=VALUE",
+        type=_setting,
+        action="append",
+        default=[],
+        help="fix a parameter, estimated or not, at a number; may be repeated",
     )
 
 

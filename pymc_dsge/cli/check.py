@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from pymc_dsge.cli import inputs, terminal
 from pymc_dsge.diagnosis import check_inputs
-from pymc_dsge.model import DSGEModel, load_model
+from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.datafile import names_datafile
 from pymc_dsge.model.sample import Sample, check_observables, read_sample
 
@@ -22,7 +22,7 @@ def run(options: Namespace) -> int:
         return read_sample(model, data, options.presample, options.init)
 
     def load() -> DSGEModel:
-        return load_model(options.model, dict(options.define))
+        return inputs.model_to_estimate(options)
 
     result = check_inputs(options.model, load, read, options.init)
     if options.json:

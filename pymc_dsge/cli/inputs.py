@@ -13,7 +13,7 @@ from pymc_dsge.errors import (
     DataError,
     DSGEError,
 )
-from pymc_dsge.model import DSGEModel
+from pymc_dsge.model import DSGEModel, load_model
 from pymc_dsge.model.datafile import FileRows, file_rows, names_datafile, whole_file
 from pymc_dsge.model.sample import Sample, read_sample
 
@@ -24,6 +24,11 @@ def check_sampler_options(options: Namespace, sampler: str | None) -> None:
         raise ArgumentError("--dask works only with --sampler smc. Add that, or drop it.")
     if smc and options.tune is not None:
         raise ArgumentError("--sampler smc tunes itself as it goes. Drop --tune.")
+
+
+def model_to_estimate(options: Namespace) -> DSGEModel:
+    model = load_model(options.model, dict(options.define))
+    return model._at_estimation._with_values(dict(options.set))
 
 
 def load_data(

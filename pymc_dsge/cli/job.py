@@ -7,7 +7,6 @@ import pandas as pd
 
 from pymc_dsge.cli import inputs
 from pymc_dsge.errors import ArgumentError
-from pymc_dsge.model import load_model
 from pymc_dsge.model.provenance import provenance
 from pymc_dsge.model.sampler_options import read_options, seed_number
 from pymc_dsge.report.unfinished import SETTINGS, Job, read_job, same_problem
@@ -25,8 +24,7 @@ _OF_THE_MODEL = ("define", "set", "data", "sheet", "presample", "init")
 
 def new_job(options: Namespace) -> Job:
     inputs.check_sampler_options(options, options.sampler)
-    model = load_model(options.model, dict(options.define))._at_estimation
-    model = model._with_values(dict(options.set))
+    model = inputs.model_to_estimate(options)
     given = {name: getattr(options, option) for name, option in _OPTIONS.items()}
     if given["random_seed"] is None and options.checkpoint is None:
         given["random_seed"] = seed_number(None)
