@@ -18,17 +18,21 @@ from pymc_dsge.report.verdict import describe_run, judge
 if TYPE_CHECKING:
     from pymc_dsge.model import DSGEModel
 
-_DRAWS = 400
+# Fewer draws are used if the historical decomposition, the largest result, would exceed this size.
+_DRAWS, _FEWEST_DRAWS, _MOST_NUMBERS = 400, 20, 6_000_000
 
 
 def render_page(model: "DSGEModel", idata: Any, summary: pd.DataFrame) -> str:
     """The table, the verdict, the marginal likelihood and the plots of a run of `estimate`."""
     groups = compat.groups(idata)
     attrs = groups["posterior"].attrs
+    sample = sample_of(idata)
+    affordable = _MOST_NUMBERS // (sample.y.size * (len(model.shocks) + 1))
+    draws = min(max(affordable, _FEWEST_DRAWS), _DRAWS)
     with warnings.catch_warnings(record=True, category=DSGEWarning, action="always") as caught:
         evidence = from_stored(idata, "bridge") if "evidence" in groups else None
-        solution = model.solve(groups["posterior"][list(model.estimated)], draws=_DRAWS)
-        pictures = images(solution, idata, sample_of(idata))
+        solution = model.solve(groups["posterior"][list(model.estimated)], draws=draws)
+        pictures = images(solution, idata, sample)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -47,3 +47,8 @@ def test_a_run_interrupted_at_its_first_draw_has_a_page(model, make_run):
     assert "1 chain of 1 draw" in page.text
     assert len(page.links) == 7
     assert "too few distinct draws" in page.text
+
+
+def test_a_long_sample_is_shown_over_fewer_draws(model, make_run, monkeypatch):
+    monkeypatch.setattr("pymc_dsge.report.page._MOST_NUMBERS", 80 * 2 * 50)
+    assert "Over 50 posterior draws" in render(model, make_run()).text
