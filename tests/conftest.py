@@ -63,3 +63,17 @@ def from_text(tmp_path):
         return dsge.load_model(path)
 
     return write_and_load
+
+
+@pytest.fixture
+def sluggish(monkeypatch):
+    """Only every so many trajectories move."""
+    from pymc_dsge.bayes.mcmc.nuts import NUTS
+
+    move = NUTS.move
+
+    def seldom(self, z, value, step, rng):
+        *moved, stats = move(self, z, value, step, rng)
+        return *(moved if rng.random() < 0.2 else (z, value)), stats
+
+    monkeypatch.setattr(NUTS, "move", seldom)

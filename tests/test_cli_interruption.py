@@ -189,6 +189,7 @@ def test_the_same_command_resumes_from_a_named_checkpoint(stopped):
     assert_as_if_unbroken(SHORT, "out")
 
 
+@pytest.mark.usefixtures("sluggish")
 def test_a_run_that_ran_out_of_time_goes_on(capsys):
     command = [*ESTIMATE, "--draws", "150", "--tune", "0"]
     assert main([*command, "--max-time", "0"]) == 0

@@ -108,18 +108,6 @@ def test_chains_that_agree_in_a_missed_mode_do_not_pass_in_silence(two_modes, mi
         assert_converged(dsge.estimate(*two_modes[:2], tune=16, max_time=0, **QUIET))
 
 
-@pytest.fixture
-def sluggish(monkeypatch):
-    """Only every so many trajectories move."""
-    move = NUTS.move
-
-    def seldom(self, z, value, step, rng):
-        *moved, stats = move(self, z, value, step, rng)
-        return *(moved if rng.random() < 0.2 else (z, value)), stats
-
-    monkeypatch.setattr(NUTS, "move", seldom)
-
-
 @pytest.mark.usefixtures("sluggish")
 def test_slow_chains_go_on_and_are_thinned(nk, nk_data, nk_truth, capsys):
     idata = dsge.estimate(nk, nk_data, draws=201, **QUIET | {"progressbar": True})
