@@ -42,7 +42,7 @@ def assert_same(one, other):
 
 @pytest.fixture(scope="module")
 def two_modes():
-    """The model, its data and its posterior. No trajectory crosses from one sign to the other."""
+    """The model, its data and its posterior. The modes differ in the sign of base."""
     model = load("two_modes")
     data = simulated_data(model, 60)
     ranges = {"base": (-1.5, 1.5), "rho": (0.2, 0.7), "stderr_e": (0.15, 0.5)}
