@@ -15,7 +15,6 @@ from pymc_dsge.bayes.peak import Peak, at_edge
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.diagnosis.convergence import (
     DIVERGENT_LIMIT,
-    ESS_LIMIT,
     R_HAT_LIMIT,
     could_converge,
     has_converged,
@@ -109,8 +108,7 @@ def _judge(run: Run, posterior: Posterior, threads: int) -> None:
 def _shortfall(names: list[str], r_hat: Floats, ess: Floats) -> str:
     if not (r_hat < R_HAT_LIMIT).all():
         return f"R-hat was {r_hat.max():.3f} for {names[r_hat.argmax()]}"
-    size = min(ess.min(), ESS_LIMIT)
-    return f"the effective sample size was {size:.0f} for {names[ess.argmin()]}"
+    return f"the effective sample size was {ess.min():.0f} for {names[ess.argmin()]}"
 
 
 def _new_mode(run: Run, posterior: Posterior, chain: int, mode: Peak) -> str:
