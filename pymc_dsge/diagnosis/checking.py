@@ -65,6 +65,8 @@ def check_inputs(
                 sample = read(model)
             except DataError as error:
                 findings.append(Finding("error", "data", str(error)))
+            if sample and sample.reading:
+                findings.append(Finding("note", "reading", sample.reading))
             result = _examine(model, sample, init)
         except ModFileError as error:
             result = Check(name, (Finding("error", "model_file", str(error), line=error.line),))

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymc_dsge.data import observation_matrix
+from pymc_dsge.data.reading import reading_of
 from pymc_dsge.errors import ArgumentError, DataError, DSGEWarning, ModFileError, did_you_mean
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.starts import Start
@@ -37,6 +38,7 @@ class Sample:
     index : the data's own, if they have one.
     origin : what the trends' slopes are multiplied by in the first period.
     file : where the data are from, if the model's file names them.
+    reading : how their file was read, if they are from one.
     """
 
     y: Floats
@@ -48,6 +50,7 @@ class Sample:
     start: Start = Start.STATIONARY
     origin: float = 1.0
     file: FileRows | None = None
+    reading: str = ""
 
     @property
     def times(self) -> Floats:
@@ -118,7 +121,9 @@ def read_series(model: DSGEModel, data: Any, names: Sequence[str]) -> Sample:
             stacklevel=5,
         )
     index = getattr(table, "index", None)
-    return Sample(y, tuple(names), index, means, logs, origin=origin, file=file)
+    return Sample(
+        y, tuple(names), index, means, logs, origin=origin, file=file, reading=reading_of(table)
+    )
 
 
 def takes_logs(model: DSGEModel) -> bool:
