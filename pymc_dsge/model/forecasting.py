@@ -10,7 +10,8 @@ import xarray as xr
 
 from pymc_dsge.data import observation_matrix
 from pymc_dsge.data.periods import as_periods
-from pymc_dsge.errors import ArgumentError, DataError
+from pymc_dsge.errors import ArgumentError, DataError, warn
+from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import Names, horizon_length, select
 from pymc_dsge.model.conditioning import Conditioned
@@ -35,6 +36,9 @@ def forecast(
     variables, rows = select(variables, model.variables, "variable")
     future = _future(given.time, horizon)
     fixed, path = _read_conditions(conditions, model.variables, future)
+    names, written = [model.variables[i] for i in fixed], path
+    path = _logarithms(written, names) if sample.logs else written
+    like_logs: set[str] = set()
     count, paths = np.isfinite(path).sum(), 1
     everything = np.concatenate([rows, fixed])
     if count:
@@ -51,13 +55,35 @@ def forecast(
         variance += (errors**2).sum(axis=1, keepdims=True)
         if count:
             loadings = _loadings(system, end, horizon, everything, errors, len(path))
-            _condition(mean, variance, loadings, path, [model.variables[i] for i in fixed])
+            if sample.logs:
+                like_logs.update(_like_logs(mean[:, : len(path), len(rows) :], written, names))
+            _condition(mean, variance, loadings, path, names)
         return [mean[..., : len(rows)], np.sqrt(variance.clip(0))[..., : len(rows)]]
 
     axes = {"horizon": range(1, horizon + 1), "variable": variables}
     outputs = dict.fromkeys(("mean", "std"), tuple(axes))
     result = given.compute(work, outputs, axes, paths=1 + paths * horizon // periods)
+    if like_logs:
+        warn(
+            f"The conditions on {in_words(sorted(like_logs))} look like logs, but under loglinear "
+            "they are levels, like the data, and their logs have been taken. Give levels."
+        )
     return result.assign_coords(time=("horizon", future))
+
+
+def _logarithms(path: Floats, names: list[str]) -> Floats:
+    for when, which in np.argwhere(path <= 0)[:1]:
+        raise ArgumentError(
+            f"The condition on {names[which]} at horizon {when + 1}, {path[when, which]:g}, has no "
+            "logarithm. Under loglinear, conditions are levels like the data, and not logs."
+        )
+    return np.log(path)
+
+
+def _like_logs(free: Floats, written: Floats, names: list[str]) -> list[str]:
+    """The paths that are nearer to the `free` forecast, which is in logs, than their logs are."""
+    as_logs, as_levels = (np.nansum(abs(x - free), axis=(0, 1)) for x in (written, np.log(written)))
+    return [names[i] for i in np.flatnonzero(as_logs < as_levels / 4)]
 
 
 def _free(system: StateSpace, end: Floats, horizon: int, rows: Any) -> tuple[Floats, Floats]:

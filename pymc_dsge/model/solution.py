@@ -180,8 +180,8 @@ class Solution:
 
         `std` covers future shocks and the last state, and on request the observables' measurement
         errors. `conditions` maps variables to their paths from horizon 1, NaN where free, or is a
-        dated DataFrame. Any shock may bring them about, and none is foreseen. `data` and `init`
-        are as in `smooth`.
+        dated DataFrame. They are in the data's units, so under `loglinear` they are levels. Any
+        shock may bring them about, and none is foreseen. `data` and `init` are as in `smooth`.
         """
         given = Conditioned.on(self, data, init)
         return forecasting.forecast(given, horizon, variables, conditions, measurement_errors)
