@@ -4,32 +4,39 @@ The score of a Gaussian sample is the Jacobian of its means and autocovariances,
 depends on the sample. The scores of many simulated samples therefore have that Jacobian's rank and
 null space, and their covariance is the information matrix. They come from the exact gradient, so
 no finite difference blurs the line between weak and absent identification.
+
+With a unit root the likelihood is the diffuse one. That is the usual likelihood if no observable
+follows the root, and otherwise that of the observables' stationary differences.
 """
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
-from pymc_dsge.errors import ArgumentError, DSGEWarning
+from pymc_dsge.errors import ArgumentError, warn
 from pymc_dsge.kernels.calls import link_likelihood
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.solver import STATIONARY
+from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import DSGEModel, Solution
 from pymc_dsge.model.arguments import Names, horizon_length, seed_of, select, whole_number
 from pymc_dsge.model.batches import Noise, check_solution, compute, coordinates, warn_of_draws
-from pymc_dsge.model.failures import REWRITE
+from pymc_dsge.model.disturbances import replicate
+from pymc_dsge.model.failures import DIFFUSE_FILTER
 from pymc_dsge.model.likelihood import Likelihood
 from pymc_dsge.model.memory import check_fits
+from pymc_dsge.model.moments import covariances
 from pymc_dsge.model.points import Points
-from pymc_dsge.model.sample import check_observables
+from pymc_dsge.model.sample import check_observables, filter_start
 from pymc_dsge.model.simulation import draw_observables
 from pymc_dsge.model.solution import solve
 from pymc_dsge.model.state_space import StateSpace
-from pymc_dsge.model.stationarity import has_unit_root
+from pymc_dsge.model.stationarity import has_unit_root, is_moved, stationary_part
 from pymc_dsge.progress import progress
 
 # Singular values below this, beside the largest, are the gradient's rounding errors.
@@ -42,12 +49,15 @@ def identification(
     *,
     parameters: Names = None,
     lags: int | None = None,
+    init: str | None = None,
     progressbar: bool = True,
 ) -> xr.Dataset:
     """Iskrev's (2010) rank test on the observables' means and autocovariances. Warns if it fails.
 
     parameters : by default the estimated ones.
     lags : by default twice the number of states, which tell all that more could, but at most 40.
+    init : as in `Solution.smooth`. Observables with a unit root need "diffuse" or "wide", and are
+        then judged by their stationary differences. A root that none follows does not matter.
 
     Returns `rank`, the `singular_values` and, by `parameter`, `identified` and `group`: 0 if it is
     identified, and otherwise a number shared with those that it cannot be told from.
@@ -59,18 +69,19 @@ def identification(
     )
 
     def work(theta: Floats) -> list[Any]:
-        scores = _scores(model, _with_noise(model, theta), periods, 3 * len(names) + 30, 0)
+        system = _solve_at(model, theta)._system
+        # Each unit root may use up an observation.
+        length = periods + int(np.sum(abs(np.linalg.eigvals(system.T)) >= STATIONARY))
+        scores = _scores(model, _with_noise(model, theta, system), length, 3 * len(names) + 30, 0)
         values, groups, _ = _analyse(scores[:, columns] * _scales(model, names, theta[columns]))
         return [np.sum(values > _ROUNDING), values, groups]
 
     outputs = {"rank": (), "singular_values": ("direction",), "group": ("parameter",)}
     axes = {"parameter": names, "direction": range(1, len(names) + 1)}
-    result = _at_each_draw(solution, work, outputs, axes, progressbar)
+    result = _at_each_draw(solution, work, outputs, axes, init, progressbar)
     verdict = _verdict(names, result["group"].values.reshape(-1, len(names)))
     if verdict:
-        warnings.warn(
-            f"{verdict} Calibrate one of each group, or observe more.", DSGEWarning, stacklevel=2
-        )
+        warn(f"{verdict} Calibrate one of each group, or observe more.")
     result["identified"] = result["group"] == 0
     return result.assign_attrs(
         verdict=verdict or f"All {len(names)} parameters are locally identified."
@@ -83,6 +94,7 @@ def identification_strength(
     *,
     parameters: Names = None,
     samples: int = 2000,
+    init: str | None = None,
     random_seed: Any = 0,
     progressbar: bool = True,
 ) -> xr.Dataset:
@@ -92,6 +104,8 @@ def identification_strength(
     std_error : the Cramer-Rao bound; infinite for a parameter that is not identified.
     strength, strength_alone : the parameter's size over that bound, and were all others known.
     posterior_to_prior : the expected ratio of their standard deviations; near 1, data add nothing.
+
+    `parameters` and `init` are as in `identification`.
     """
     names, columns = _parameters(solution, parameters)
     model, periods = solution.model, horizon_length(periods, "periods")
@@ -104,7 +118,8 @@ def identification_strength(
         _, groups, errors = _analyse(scores * scales)
         errors = np.where(groups == 0, errors * scales, np.inf)
         information = scores.T @ scores / samples
-        priors = np.array([model.priors[k].sd if k in model.priors else np.nan for k in names])
+        beliefs = {k: prior.sd for k, prior in model.priors.items() if not prior.flat}
+        priors = np.array([beliefs.get(k, np.nan) for k in names])
         widths = np.where(np.isfinite(priors), priors, scales)
         shrunk = np.linalg.inv(np.eye(len(names)) + information * np.outer(widths, widths))
         ratio = np.where(np.isnan(priors), np.nan, np.sqrt(np.diag(shrunk)))
@@ -120,7 +135,7 @@ def identification_strength(
         ("std_error", "strength", "strength_alone", "posterior_to_prior"), ("parameter",)
     )
     result = _at_each_draw(
-        solution, work, outputs, {"parameter": names, "other": names}, progressbar
+        solution, work, outputs, {"parameter": names, "other": names}, init, progressbar
     )
     return result.assign_attrs(periods=periods)
 
@@ -142,14 +157,18 @@ def _at_each_draw(
     work: Callable[[Floats], list[Any]],
     outputs: Mapping[str, Sequence[str]],
     axes: Mapping[str, Sequence[Any]],
+    init: str | None,
     progressbar: bool,
 ) -> xr.Dataset:
-    layout, solved = solution._draws, solution._system.status == Status.OK
-    usable = np.flatnonzero(solved & ~has_unit_root(solution._system))
+    layout, system = solution._draws, solution._system
+    solved = system.status == Status.OK
+    start = filter_start(solution.model, solution._fit.init if init is None else init)
+    refused = _observes_unit_root(system) if start == Start.STATIONARY else np.zeros_like(solved)
+    usable = np.flatnonzero(solved & ~refused)
     if not len(usable):
-        theta, cure = solution._thetas[solved.argmax()], f"These checks need one. {REWRITE}"
-        raise solution.model._why_unsolved(theta, "these parameters", cure)
-    warn_of_draws(solved.sum() - len(usable), len(solved), "have a unit root")
+        theta = solution._thetas[solved.argmax()]
+        raise solution.model._why_unsolved(theta, "these parameters", DIFFUSE_FILTER)
+    warn_of_draws(solved.sum() - len(usable), len(solved), "have a unit root in an observable")
     shapes = [[len(axes[dim]) for dim in dims] for dims in outputs.values()]
     check_fits(
         len(solved) * sum(int(np.prod(s)) for s in shapes), "This result", {"draws": len(solved)}
@@ -168,15 +187,21 @@ def _at_each_draw(
     return xr.Dataset(variables, coordinates(solution, axes))
 
 
+def _observes_unit_root(system: StateSpace) -> NDArray[np.bool_]:
+    return ~stationary_part(system)[1][:, system.observed].all(axis=1)
+
+
 def _solve_at(model: DSGEModel, theta: Floats) -> Solution:
     return solve(model, Points(xr.DataArray(0.0), theta[None], "these parameters"))
 
 
-def _with_noise(model: DSGEModel, theta: Floats) -> Floats:
+def _with_noise(model: DSGEModel, theta: Floats, system: StateSpace) -> Floats:
     """With an error in each series that has none. The moments' Jacobian stays as it is, and a
     model with fewer shocks than observables gains a likelihood."""
-    theta, std = theta.copy(), _solve_at(model, theta).moments(variables=model.observables)["std"]
-    for name, size in zip(model.observables, std.values, strict=True):
+    theta, (system, _) = theta.copy(), stationary_part(system)
+    variances = np.diagonal(covariances(system, 0)[0], axis1=1, axis2=2)
+    std = np.sqrt(variances * is_moved(variances, axis=1))[0, system.observed]
+    for name, size in zip(model.observables, std, strict=True):
         at = model._space.position[f"stderr_{name}"]
         theta[at] = theta[at] or 0.01 * size or 1.0
     return theta
@@ -184,10 +209,17 @@ def _with_noise(model: DSGEModel, theta: Floats) -> Floats:
 
 def _scores(model: DSGEModel, theta: Floats, periods: int, samples: int, seed: int) -> Floats:
     """The gradient of the log likelihood of each of some simulated samples, (sample, input)."""
-    likelihood, weights = Likelihood(model, 0), np.ones(periods)
+    solution = _solve_at(model, theta)
+    start = Start.DIFFUSE if has_unit_root(solution._system)[0] else Start.STATIONARY
+    drifting = _observes_unit_root(solution._system)[0]
+    likelihood, weights = Likelihood(model, 0, start=start), np.ones(periods)
 
     def work(system: StateSpace, noise: Noise) -> list[Floats]:
-        simulated = draw_observables(system, periods, noise)
+        if drifting:
+            simulated = replicate(system, periods, noise, start, None)
+            simulated += system.observed_mean(1.0 + np.arange(periods))
+        else:
+            simulated = draw_observables(system, periods, noise)
         scores = []
         for y in np.ascontiguousarray(simulated):
             _, score, status, _ = likelihood.evaluate(theta, y, weights)
@@ -196,13 +228,14 @@ def _scores(model: DSGEModel, theta: Floats, periods: int, samples: int, seed: i
             scores.append(score)
         return [np.array(scores)]
 
-    solution = _solve_at(model, theta)
     outputs, axes = {"scores": ("input",)}, {"input": range(len(theta))}
     scratch = periods * sum(solution._system.sizes)
     result = compute(
         solution, work, outputs, axes, scratch=scratch, samples=samples, random_seed=seed
     )
-    return result["scores"].values
+    scores = result["scores"].values
+    # The observations that fix a diffuse start add a term that depends on the states' units alone.
+    return scores - scores.mean(axis=0) if drifting else scores
 
 
 def _scales(model: DSGEModel, names: list[str], values: Floats) -> Floats:
