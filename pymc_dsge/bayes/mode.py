@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from pymc_dsge.bayes.density import Density
 from pymc_dsge.bayes.mode_faults import element_names, mode_faults, own_values, warn_of
 from pymc_dsge.bayes.peak import Peak, climb_all
-from pymc_dsge.bayes.plain_density import density_of
+from pymc_dsge.bayes.plain_density import PlainDensity, density_of
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import log_cut
 from pymc_dsge.bayes.search import STARTS, find_peaks
@@ -25,6 +25,7 @@ from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model.arguments import whole_number
 
 _CLIMBS = 4
+_MOST_WIDENINGS, _LEAST_GAIN = 8, 1e-4
 _AT_BOUND = 30.0  # in the transformed coordinates, for a draw that rounding has put on its bound
 
 
@@ -73,7 +74,7 @@ def find_mode(
     starts = whole_number(starts, "starts", least=1)
     with guarded():
         rng = np.random.default_rng(random_seed)
-        peak, *_ = find_peaks(density, starts, rng, progressbar, usable_cores())
+        density, peak = _highest_peak(density, starts, rng, progressbar)
     values, log_stretch = density.in_own_units(peak.z)
     log_posterior = peak.height + sum(map(log_cut, context.free_RVs))
     log_volume = 0.5 * np.linalg.slogdet(2 * math.pi * peak.covariance)[1] + log_stretch
@@ -91,6 +92,22 @@ def find_mode(
         math.nan if faults else float(log_posterior + log_volume),
         tuple(faults),
     )
+
+
+def _highest_peak(
+    density: Density, starts: int, rng: np.random.Generator, progressbar: bool
+) -> tuple[Density, Peak]:
+    """Where a maximum-likelihood line has no bound, the range grows while the likelihood does."""
+    peak, *_ = find_peaks(density, starts, rng, progressbar, usable_cores())
+    for _ in range(_MOST_WIDENINGS):
+        x = own_values(density, peak.z)
+        if not isinstance(density, PlainDensity) or not (wider := density.widened(x)):
+            break
+        farther, *_ = find_peaks(wider, starts, rng, progressbar, usable_cores())
+        if farther.height < peak.height + _LEAST_GAIN:
+            break
+        density, peak = wider, farther
+    return density, peak
 
 
 def mode_near(posterior: Posterior, idata: Any, threads: int) -> tuple[xr.Dataset, list[Finding]]:

@@ -7,15 +7,34 @@ import numpy as np
 
 from pymc_dsge.bayes.density import Density
 from pymc_dsge.bayes.peak import Peak, at_edge
+from pymc_dsge.bayes.prior_variables import flat_prior
 from pymc_dsge.errors import warn
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.failures import OUTCOMES
+from pymc_dsge.model.prior import Prior, nears_open_end
 
 # In PyMC's transformed coordinates, this far out a bounded variable is at its bound.
 _FAR, _FARTHER = 25.0, 30.0
 _AS_HIGH, _CLEARLY_LOWER = 1e-3, 0.5
 _NEAR = 0.05  # standard deviations from an edge
+_AT_PRIORS_END = (
+    "mode_at_bound",
+    "The posterior is highest at or next to a bound: {}. That is an end of the prior, or where its "
+    "tail is cut (prior_trunc). The data want to go further, so check the units of both, or widen "
+    "the prior.",
+)
+_AT_FILES_BOUND = (
+    "mode_at_bound",
+    "The likelihood is highest at or next to a bound: {}. Check the units of the data, and move "
+    "the bound in estimated_params if the parameter can go further.",
+)
+_AT_OPEN_END = (
+    "mode_beyond_range",
+    "The likelihood is still high where the range that was tried ends: {}. The file has no bound "
+    "there, so the result is cut short. In estimated_params, give an initial value of the right "
+    "size, or bounds that hold the estimate.",
+)
 
 
 def mode_faults(density: Density, peak: Peak) -> list[Finding]:
@@ -28,14 +47,11 @@ def mode_faults(density: Density, peak: Peak) -> list[Finding]:
         if names := tuple(labels[i] for i in places):
             faults.append(Finding("warning", code, text.replace("NAMES", in_words(names)), names))
 
-    at = in_words(f"{labels[i]} at {bound:.4g}" for i, bound in bounds.items())
-    add(
-        "mode_at_bound",
-        bounds,
-        f"The posterior is highest at or next to a bound: {at}. That is an end of the prior, or "
-        "where its tail is cut (prior_trunc). The data want to go further, so check the units of "
-        "both, or widen the prior.",
-    )
+    flats = [flat_prior(v) for v in density.variables for _ in density.point[v.name].flat]
+    for code, text in (_AT_PRIORS_END, _AT_FILES_BOUND, _AT_OPEN_END):
+        chosen = [i for i in bounds if _kind_of_end(flats[i], bounds[i]) == (code, text)]
+        at = in_words(f"{labels[i]} at {bounds[i]:.4g}" for i in chosen)
+        add(code, chosen, text.format(at))
     add(
         "mode_at_edge",
         edge,
@@ -55,6 +71,12 @@ def mode_faults(density: Density, peak: Peak) -> list[Finding]:
         f"{opening} curves upward in NAMES, as at a saddle or against an edge.",
     )
     return faults
+
+
+def _kind_of_end(flat: Prior | None, end: float) -> tuple[str, str]:
+    if flat is None:
+        return _AT_PRIORS_END
+    return _AT_OPEN_END if nears_open_end(flat, end) else _AT_FILES_BOUND
 
 
 def warn_of(faults: Iterable[Finding], consequence: str) -> None:

@@ -4,9 +4,10 @@ It equals the one that PyMC would compile, but runs on the cached kernels. That 
 twenty seconds for each new model.
 """
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +24,7 @@ from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.density import CompiledPosterior, Filter, Pointer
 from pymc_dsge.kernels.prior import log_prior
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.prior import flat_around, nears_open_end
 
 
 def density_of(
@@ -101,6 +103,21 @@ class PlainDensity(Density):
         centres = [p.mean if p.lower < p.mean < p.upper else p.quantile(0.5) for p in self._priors]
         self._centre = self.to_z(np.array(centres))
         self.point = {v.name: np.array(z) for v, z in zip(variables, self._centre, strict=True)}
+
+    def widened(self, x: Floats) -> "PlainDensity | None":
+        """Without `jacobian`: the same density on wider ranges, centred on x, if x nears an end
+        that a maximum-likelihood line does not have."""
+        pairs = list(zip(self._priors, x.tolist(), strict=True))
+        if not any(nears_open_end(*pair) for pair in pairs):
+            return None
+        wider = copy.copy(self)
+        wider._priors = [flat_around(v, p.bounds) if nears_open_end(p, v) else p for p, v in pairs]
+        wider._table = np.array([prior.coefficients() for prior in wider._priors])
+        wider.front = replace(self.front, table=wider._table)
+        z = wider.to_z(x)
+        wider._centre = np.where(np.isfinite(z), z, self._centre)
+        wider.point = wider.unflatten(wider._centre)
+        return wider
 
     def to_z(self, x: Floats) -> Floats:
         with np.errstate(all="ignore"):

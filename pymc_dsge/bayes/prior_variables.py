@@ -1,7 +1,6 @@
 """The priors of `estimated_params` as PyMC variables."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,8 @@ import pymc as pm
 import pytensor.tensor as pt
 from pymc.distributions.transforms import Interval
 
-from pymc_dsge.errors import ArgumentError, DSGEWarning
+from pymc_dsge.errors import ArgumentError, warn
+from pymc_dsge.finding import in_words
 from pymc_dsge.model import DSGEModel, Prior
 from pymc_dsge.model.arguments import positions
 from pymc_dsge.model.prior import TAIL
@@ -27,25 +27,34 @@ def priors(model: DSGEModel, exclude: str | Iterable[str] = ()) -> dict[str, Any
     """
     skipped = {model.estimated[i] for i in positions(exclude, model.estimated, "prior for")}
     variables = {k: _variable(k, prior) for k, prior in model.priors.items() if k not in skipped}
-    if flat := [name for name in variables if model.priors[name].flat]:
-        first = model.priors[flat[0]]
-        warnings.warn(
-            "The file gives no priors, so each parameter is uniform between its bounds, as "
-            f"{flat[0]} is on [{first.lower:g}, {first.upper:g}]. The mode is the "
-            "maximum-likelihood estimate. A marginal likelihood depends on those bounds, and "
-            "cannot rank models.",
-            DSGEWarning,
-            stacklevel=2,
-        )
+    if flat := {name: model.priors[name] for name in variables if model.priors[name].flat}:
+        _warn_of_flat(flat)
     if log_mass := sum(map(log_cut, variables.values())):
         pm.Data(f"{MASS_PREFIX}{len(pm.modelcontext(None).free_RVs)}", math.exp(log_mass))
     return variables
+
+
+def _warn_of_flat(flat: dict[str, Prior]) -> None:
+    message = "The file gives no priors, so the mode is the maximum-likelihood estimate. Samplers "
+    message += "take each parameter as uniform between its bounds"
+    if ranges := [
+        f"[{prior.lower:g}, {prior.upper:g}] for {name}"
+        for name, prior in flat.items()
+        if not np.isfinite(prior.bounds).all()
+    ]:
+        message += f", and where the file lacks one, they take {in_words(ranges)}"
+    warn(f"{message}. A marginal likelihood depends on those ranges, and cannot rank models.")
 
 
 def prior_of(context: pm.Model, variable: Any) -> Prior | None:
     """The prior behind a variable, if `priors` made it and its transform is still the same."""
     prior, transform = getattr(variable.tag, "dsge_prior", (None, None))
     return prior if context.rvs_to_transforms[variable] is transform else None
+
+
+def flat_prior(value_variable: Any) -> Prior | None:
+    """The maximum-likelihood line behind it, if any."""
+    return getattr(value_variable.tag, "dsge_flat", None)
 
 
 def log_cut(variable: Any) -> float:
@@ -76,6 +85,8 @@ def _variable(name: str, prior: Prior) -> Any:
     transform = Interval(*bounds)
     variable = family(name, *arguments, **options, default_transform=transform)
     variable.tag.dsge_prior = prior, transform
+    if prior.flat:  # a density knows only its value variables
+        pm.modelcontext(None).rvs_to_values[variable].tag.dsge_flat = prior
     return variable
 
 

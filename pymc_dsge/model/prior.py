@@ -14,8 +14,8 @@ from pymc_dsge.modfile import Estimated, PriorShape
 # The probability that Dynare cuts from each tail (its option prior_trunc).
 TAIL = 1e-10
 _LEAST_TAIL = 1e-15  # samplers need finite ends
-# A maximum-likelihood line without a bound gets one this far from its start, in units of the
-# start's size or 1.
+# Samplers need a finite range. Where a maximum-likelihood line has no bound, that range ends this
+# far from its start, in units of the start's size or 1.
 _OPEN_REACH = 100.0
 
 
@@ -23,8 +23,9 @@ _OPEN_REACH = 100.0
 class Prior:
     """A law on (origin, end), cut to [lower, upper]. `mean` and `sd` are those of the whole law.
 
-    A `flat` one stands for a maximum-likelihood line. It is uniform, but its log density counts
-    as 0, so that the log posterior is the log likelihood.
+    A `flat` one stands for a maximum-likelihood line. Its log density counts as 0 within `bounds`,
+    which may be infinite, so that the log posterior is the log likelihood. As a law to draw from,
+    it is uniform on a finite range within them.
     """
 
     shape: PriorShape
@@ -89,7 +90,7 @@ class Prior:
 
     @cached_property
     def mass(self) -> float:
-        """The integral of the exponential of `log_density`."""
+        """The integral of the exponential of `log_density` over [lower, upper]."""
         return self.upper - self.lower if self.flat else self._share
 
     @cached_property
@@ -119,12 +120,14 @@ class Prior:
     def log_density(self, x: ArrayLike) -> Floats:
         """As Dynare has it: that of the whole law inside the support, not renormalised."""
         x = np.asarray(x, dtype=float)
+        lower, upper = self.bounds if self.flat else (self.lower, self.upper)
         inside = 0.0 if self.flat else self._law.logpdf(x)
-        return np.where((self.lower <= x) & (x <= self.upper), inside, -np.inf)
+        return np.where((lower <= x) & (x <= upper), inside, -np.inf)
 
     def density(self, x: ArrayLike) -> Floats:
         """The density of the cut law, which integrates to one."""
-        return np.exp(self.log_density(x)) / self.mass
+        x = np.asarray(x, dtype=float)
+        return np.exp(self.log_density(x)) * ((self.lower <= x) & (x <= self.upper)) / self.mass
 
     def cdf(self, x: ArrayLike) -> Floats:
         return np.clip((self._law.cdf(x) - self._law.cdf(self.lower)) / self._share, 0, 1)
@@ -179,7 +182,7 @@ def read_prior(row: Estimated) -> Prior:
     else:
         tail = TAIL if row.tail is None else max(row.tail, _LEAST_TAIL)
         prior = Prior(row.shape, *_moments_and_range(row, row.shape), (lower, upper), tail)
-    low, high = max(lower, prior.origin), min(upper, prior.end)
+    low, high = prior.bounds if prior.flat else (max(lower, prior.origin), min(upper, prior.end))
     if not low < high:
         raise row.place.error(
             f"the bounds [{lower:g}, {upper:g}] of {row.name} leave nothing of its prior, which "
@@ -199,13 +202,28 @@ def _flat(row: Estimated, lower: float, upper: float) -> Prior:
         raise row.place.error(
             f"{row.name} needs a finite initial value, and a lower bound below its upper one."
         )
-    reach = _OPEN_REACH * max(abs(start), 1.0)
+    if math.isinf(lower) and row.kind == "stderr" and min(start, upper) > 0:
+        lower = 0.0
+    return flat_around(start, (lower, upper))
+
+
+def flat_around(value: float, bounds: tuple[float, float]) -> Prior:
+    """The flat prior whose range reaches far from `value` on each side that has no bound."""
+    (lower, upper), reach = bounds, _OPEN_REACH * max(abs(value), 1.0)
     if math.isinf(lower):
-        lower = 0.0 if row.kind == "stderr" and min(start, upper) > 0 else min(start, upper) - reach
+        lower = min(value, upper) - reach
     if math.isinf(upper):
-        upper = max(start, lower) + reach
+        upper = max(value, lower) + reach
     sd = (upper - lower) / math.sqrt(12)
-    return Prior("uniform", (lower + upper) / 2, sd, lower, upper, (lower, upper), 0.0, flat=True)
+    return Prior("uniform", (lower + upper) / 2, sd, lower, upper, bounds, 0.0, flat=True)
+
+
+def nears_open_end(prior: Prior, value: float) -> bool:
+    """Whether `value` is in the last quarter of a flat prior's range, where it has no bound."""
+    margin = (prior.end - prior.origin) / 4
+    below = math.isinf(prior.bounds[0]) and value < prior.origin + margin
+    above = math.isinf(prior.bounds[1]) and value > prior.end - margin
+    return prior.flat and (below or above)
 
 
 def _moments_and_range(row: Estimated, shape: str) -> tuple[float, float, float, float]:
