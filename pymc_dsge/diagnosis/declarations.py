@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from pymc_dsge.diagnosis.unused import unused_findings
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.modfile import Description, Name
@@ -17,6 +18,7 @@ def declaration_findings(model: DSGEModel) -> Iterator[Finding]:
         message = f"The shock '{name}' appears in no equation, so it has no effect."
         yield Finding("warning", "unused_shock", message, (name,))
     yield from _laws_without_a_lag(description)
+    yield from unused_findings(description)
     used = [name for name in model.shocks if name not in description.unused_shocks]
     silent = [name for name in used if not space.values[f"stderr_{name}"]]
     if silent:

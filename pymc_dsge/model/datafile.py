@@ -1,4 +1,4 @@
-"""The rows that a file's `estimation` names: datafile, xls_sheet, xls_range, first_obs and nobs."""
+"""The rows that a file's `estimation` or `calib_smoother` names: datafile, first_obs and more."""
 
 from __future__ import annotations
 
@@ -32,6 +32,14 @@ def names_datafile(model: DSGEModel) -> bool:
     return bool(command and command.datafile)
 
 
+def why_no_data(model: DSGEModel) -> str:
+    """For a model of which `names_datafile` is false."""
+    for remark in model._description.remarks:
+        if remark.code == "unused_datafile":
+            return f"No data were given for {model.name}. {remark.words}"
+    return f"No data were given for {model.name}, and its file names no datafile."
+
+
 def file_rows(model: DSGEModel, names: Sequence[str], sheet: str | int | None = None) -> FileRows:
     """The rows that `first_obs` and `nobs` choose. `sheet` replaces the file's."""
     whole, command = whole_file(model, names, sheet), model._description.estimation
@@ -49,10 +57,7 @@ def file_rows(model: DSGEModel, names: Sequence[str], sheet: str | int | None = 
 def whole_file(model: DSGEModel, names: Sequence[str], sheet: str | int | None = None) -> FileRows:
     command = model._description.estimation
     if not command or not command.datafile:
-        raise DataError(
-            f"No data were given for {model.name}, and its file names no datafile. Pass a table "
-            f"with the columns {', '.join(names)}."
-        )
+        raise DataError(f"{why_no_data(model)} Pass a table with the columns {', '.join(names)}.")
     path = model._folder / command.datafile.replace("\\", "/")
     versions = tuple(
         (file, (facts := file.stat()).st_mtime_ns, facts.st_size)

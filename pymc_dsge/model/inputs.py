@@ -23,7 +23,8 @@ def calibration(description: Description, start: Mapping[str, float]) -> dict[st
         if link := calibrated.get(pair):
             scale = values[f"stderr_{link.first}"] * values[f"stderr_{link.second}"]
             values[name] = link.value if link.kind == "correlation" else link.value / (scale or 1)
-    only_simulates = description.estimation and description.estimation.state
+    command = description.estimation
+    only_simulates = command and command.state and command.keyword == "estimation"
     for row in description.estimated:
         switched_off = row.kind == "stderr" and values[row.name] == 0
         if math.isnan(values[row.name]) or (switched_off and not only_simulates):

@@ -107,7 +107,10 @@ class DSGEModel:
         return MappingProxyType(self._description.long_names)
 
     def read_data(self) -> pd.DataFrame:
-        """The observables in the rows of the `datafile` that the file's `estimation` chooses."""
+        """The observables in the rows of the `datafile` that the file's `estimation` chooses.
+
+        In a file with no `estimation`, those of its first `calib_smoother`.
+        """
         check_observables(self)
         return file_rows(self, self.observables).table.copy()
 

@@ -33,6 +33,7 @@ class Calibration:
         evaluated. `shock_doubts` and `option_doubts` are alike.
     steady : the variables' last steady state, where that is known and replaces `initval`.
     options : of all commands so far, since they persist.
+    fields : the lines that wrote into `options_`, by field, as in "noprint" or "simul.maxit".
     """
 
     parameters: dict[str, float]
@@ -43,6 +44,7 @@ class Calibration:
     stderrs: dict[str, float] = field(default_factory=dict)
     links: dict[frozenset[str], Link] = field(default_factory=dict)
     options: dict[str, str] = field(default_factory=dict)
+    fields: dict[str, Place] = field(default_factory=dict)
     doubts: dict[str, Unknown] = field(default_factory=dict)
     shock_doubts: dict[frozenset[str], Unknown] = field(default_factory=dict)
     option_doubts: dict[str, Unknown] = field(default_factory=dict)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pymc_dsge.errors import ModFileError
+from pymc_dsge.finding import Severity
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,16 @@ class Place:
 
     def error(self, problem: str) -> ModFileError:
         return ModFileError(problem, self.file, self.line, self.text)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """On something that the file says and that is not used. `code` is as in a `Finding`."""
+
+    severity: Severity
+    code: str
+    words: str
+    place: Place
 
 
 @dataclass(frozen=True)
@@ -142,6 +153,7 @@ class Estimated:
 class EstimationCommand:
     """The options of the first `estimation` that define its likelihood; Dynare's defaults if unset.
 
+    keyword : in a file with no `estimation`, it is the first command that smooths data.
     datafile : as written, so perhaps without an extension, and relative to the model file.
     xls_sheet : a name, or a position counted from 1.
     lik_init : 3 after `diffuse_filter`.
@@ -159,11 +171,14 @@ class EstimationCommand:
     logdata: bool = False
     lik_init: int = 1
     state: "Description | None" = None
+    keyword: str = "estimation"
 
 
 @dataclass(frozen=True)
 class Description:
     """A model in the state that its file has reached at the first `stoch_simul` or `estimation`.
+
+    In a file with neither, it is that at the first `calib_smoother`, or else at the end.
 
     parameters : every declared parameter, NaN where the file assigns none.
     stderrs : by shock (all of them, 0 if unlisted), then by observable with a calibrated
@@ -206,4 +221,5 @@ class Description:
     waypoints: tuple[dict[str, float], ...] = ()
     derivations: dict[str, Derivation] = field(default_factory=dict)
     unused_shocks: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
     attachments: Attachments = field(default_factory=Attachments, repr=False)

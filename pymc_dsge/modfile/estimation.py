@@ -20,6 +20,11 @@ datafile xls_sheet xls_range first_obs nobs presample prefilter loglinear logdat
 diffuse_filter
 """
 LIKELIHOOD_OPTIONS = _OWN.split()
+USED_OPTIONS = frozenset({
+    *LIKELIHOOD_OPTIONS, *_OTHER_LIKELIHOODS, "kalman_algo", "harvey_scale_factor", "mode_file",
+    "prior_trunc", "order", "nocheck",
+})  # fmt: skip
+_DECOMPOSITIONS = ("shock_decomposition", "realtime_shock_decomposition")
 
 
 def estimation_options(source: Source, command: Statement) -> dict[str, str]:
@@ -29,6 +34,21 @@ def estimation_options(source: Source, command: Statement) -> dict[str, str]:
         if near and near != [name.lower()]:
             raise source.error(name, f"There is no option '{name}'. Did you mean '{near[0]}'?")
     return {name.lower(): value for name, value in command.options}
+
+
+def smooths(command: Statement) -> bool:
+    """Whether it runs the smoother on data, with no need of an `estimation` before it."""
+    named = command.keyword in _DECOMPOSITIONS and "datafile" in sample_options(command)
+    return named or command.keyword == "calib_smoother"
+
+
+def sample_options(command: Statement) -> dict[str, str]:
+    """Those of a command's options that choose or filter data, and that persist in Dynare."""
+    names = {*LIKELIHOOD_OPTIONS, "kalman_algo"}
+    if command.keyword in _DECOMPOSITIONS:
+        names.remove("presample")  # there it is the first period to decompose
+    options = {name.lower(): value for name, value in command.options if name.lower() in names}
+    return {} if command.keyword == "dynare_sensitivity" and "datafile" not in options else options
 
 
 def prior_tail(options: Mapping[str, str], place: Place) -> float | None:

@@ -109,11 +109,16 @@ def set_covariance(now: Calibration, shocks: tuple[str, ...], Q: Value, place: P
 
 def write_options(now: Calibration, new: Value, line: Line) -> None:
     """Take over the fields that a line has written into `options_`."""
-    fields = dict(new) if isinstance(new, dict) else {}
+    fields: dict[str, Value] = {}
+    for name, value in new.items() if isinstance(new, dict) else ():
+        if isinstance(value, dict) and name.lower() not in LIKELIHOOD_OPTIONS:
+            prefix = "" if name == "steadystate" else f"{name}."
+            fields |= {f"{prefix}{inner}": each for inner, each in value.items()}
+        else:
+            fields[name] = value
+    now.fields |= {name.lower(): Place(*line) for name in fields}
     if isinstance(new, Unknown):
         fields = dict.fromkeys(LIKELIHOOD_OPTIONS, new)
-    if isinstance(steady := fields.get("steadystate"), dict):
-        fields |= steady
     for name, value in fields.items():
         if isinstance(value, np.ndarray) and value.size <= 1:
             value = f"{float(value.item()):.15g}" if value.size else None
@@ -121,6 +126,7 @@ def write_options(now: Calibration, new: Value, line: Line) -> None:
             now.set_options({name.lower(): value})
         elif value is None:
             now.options.pop(name.lower(), None)
+            now.fields.pop(name.lower(), None)
         else:
             unread = Unknown(line, "the option is neither one number nor a text")
             now.option_doubts[name.lower()] = value if isinstance(value, Unknown) else unread

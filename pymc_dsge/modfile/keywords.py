@@ -21,7 +21,11 @@ COMMANDS = PERFECT_FORESIGHT | _words(
     "load_params_and_steady_state"
 )
 
-# These change neither the model, nor its calibration, nor its likelihood.
+# The keywords of the statements that stand for `name.prior(...)` and its like, and for the
+# `periods` of a deterministic shock.
+DOTTED, SHOCK_PATH = ".", "<periods>"
+
+# These change neither the model nor its calibration. `unused` says what is lost with them.
 SKIPPED_BLOCKS = _words(
     "histval mshocks shock_groups init2shocks moment_calibration irf_calibration optim_weights "
     "conditional_forecast_paths osr_params_bounds matched_moments epilogue svar_identification "
@@ -37,6 +41,11 @@ SKIPPED_COMMANDS = _words(
     "write_latex_original_model write_latex_steady_state_model osr_params planner_objective "
     "evaluate_planner_objective external_function prior_function posterior_function "
     "compilation_setup"
+)
+
+# They leave their datafile, first_obs and the like in force for later commands.
+SETTING_THE_SAMPLE = _words(
+    "shock_decomposition realtime_shock_decomposition dynare_sensitivity bvar_density bvar_forecast"
 )
 
 

@@ -6,7 +6,8 @@ from pymc_dsge.errors import did_you_mean
 from pymc_dsge.modfile.source import Source
 from pymc_dsge.modfile.syntax import Statement
 
-# Those that have a meaning here, and those that steer only Dynare's algorithms or its output.
+# Those that have a meaning here, those that steer only Dynare's algorithms or its output, and a few
+# that `unused_options` reports.
 _ACCEPTED = {
     "var": "deflator log_deflator",
     "trend_var": "growth_factor",
@@ -43,9 +44,13 @@ _ADVICE = {
 }
 
 
+def accepted_options(keyword: str) -> frozenset[str]:
+    return frozenset(_ACCEPTED.get(keyword, "").split())
+
+
 def check_options(source: Source, statement: Statement) -> dict[str, Any]:
     """The statement's options, by their names in lower case."""
-    accepted = _ACCEPTED.get(statement.keyword, "").split()
+    accepted = sorted(accepted_options(statement.keyword))
     for name, _ in statement.options:
         if name.lower() not in accepted:
             advice = _ADVICE.get(name.lower(), f"Remove it.{did_you_mean(name, accepted)}")

@@ -32,11 +32,17 @@ def parse(source: Source, folder: Folder) -> list[Statement | Phrase]:
     for piece in pieces:
         if piece.kind == "matlab":
             matlab.append(piece)
-        elif piece.kind == "command" or piece.start in by_start:
+        elif piece.kind != "statement" or piece.start in by_start:
             program += _phrases(source, matlab)
-            program.append(by_start.get(piece.start) or read_command(source, piece))
+            program.append(by_start.get(piece.start) or _outside_grammar(source, piece))
             matlab = []
     return program + list(_phrases(source, matlab))
+
+
+def _outside_grammar(source: Source, piece: Piece) -> Statement:
+    if piece.kind == "command":
+        return read_command(source, piece)
+    return Statement(piece.keyword, source.token(piece.keyword, piece.start), (), (piece.text,))
 
 
 def _joined(source: Source, pieces: list[Piece], start: int) -> str:

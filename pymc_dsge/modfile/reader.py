@@ -23,6 +23,7 @@ from pymc_dsge.modfile.source import Source, warn
 from pymc_dsge.modfile.states import describe
 from pymc_dsge.modfile.symbols import Symbols
 from pymc_dsge.modfile.syntax import Statement
+from pymc_dsge.modfile.unused import remarks_on
 
 
 def read_mod(
@@ -57,7 +58,13 @@ def _read(text: str, file: str, folder: Folder, defines: dict[str, Any], given: 
         lines = _lines_of(given, symbols)
     script = Script(symbols, folder, program, lines)
     description = describe(script, model, _trends(script, statements), given)
+    remarks = remarks_on(description, script)
+    for remark in remarks:
+        # So many files leave the order out that only `check` speaks of it.
+        if remark.severity == "warning" and remark.code != "default_order":
+            warn(remark.place, remark.words)
     own = {
+        "remarks": remarks,
         "text": text.replace("\r\n", "\n"),
         "attachments": Attachments(defines, folder.seen, given),
     }

@@ -1,5 +1,6 @@
 """Run a file's statements from top to bottom, as Dynare does, until its model is settled."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from pymc_dsge.modfile.calibration import Calibration, line_of, needed
 from pymc_dsge.modfile.closed_form import run_lines
 from pymc_dsge.modfile.description import Place
 from pymc_dsge.modfile.estimated import Priors
-from pymc_dsge.modfile.estimation import estimation_options, is_set
+from pymc_dsge.modfile.estimation import estimation_options, is_set, sample_options, smooths
 from pymc_dsge.modfile.formulas import SteadyLines, targets
 from pymc_dsge.modfile.globals import EVERY_SHOCK
 from pymc_dsge.modfile.options import check_options
@@ -24,7 +25,7 @@ from pymc_dsge.modfile.shocks import run_shocks, run_sigma_e
 from pymc_dsge.modfile.splitting import MISSING_SEMICOLON
 from pymc_dsge.modfile.symbols import Symbols
 from pymc_dsge.modfile.syntax import Statement, Term
-from pymc_dsge.modfile.value_files import load_values
+from pymc_dsge.modfile.value_files import load_values, note_saved_values
 from pymc_dsge.modfile.workspace import Workspace
 
 _MAX_WAYPOINTS = 50
@@ -39,6 +40,7 @@ class State(NamedTuple):
     calibration: Calibration
     place: Place | None
     native: dict[str, Line]
+    keyword: str = ""
 
 
 class _SettledError(Exception):
@@ -46,21 +48,35 @@ class _SettledError(Exception):
 
 
 class Script(Workspace):
+    """With `until_smoother` it runs on to the first command that smooths data."""
+
     def __init__(
-        self, symbols: Symbols, folder: Folder, program: Sequence[Any], steady_lines: SteadyLines
+        self,
+        symbols: Symbols,
+        folder: Folder,
+        program: Sequence[Any],
+        steady_lines: SteadyLines,
+        *,
+        until_smoother: bool = False,
     ) -> None:
         super().__init__(symbols, folder)
         self.source, self.steady_lines = symbols.source, steady_lines
         self.first: State | None = None
         self.estimation: State | None = None
+        self.smoother: State | None = None
+        self.written_ahead_of_data: dict[str, Place] = {}
+        self.program = program
+        self.statements = [each for each in program if isinstance(each, Statement)]
         self.trend_blocks: list[Statement] = []  # those that ran ahead of estimation
         self.on_solve = self._solve
         self._homotopy: dict[str, list[float]] = {}  # the end, perhaps after a start
-        wanted = _about_estimation([each for each in program if isinstance(each, Statement)])
+        wanted = _about_estimation(self.statements)
         self.priors = Priors(self, [each for each in wanted if each.keyword == "estimated_params"])
         self._last_wanted = wanted[-1].token.start_pos or 0 if wanted else -1
         self._awaits_estimation = any(each.keyword == "estimation" for each in wanted)
-        self._position = -1
+        self._until_smoother = until_smoother
+        self._position, self._settled = -1, False
+        self._met: set[int | None] = set()  # where the statements start that did or may run
         self._actions: dict[str, Callable[[Statement], None]] = {
             "=": self._calibrate,
             "initval": self._initval,
@@ -78,22 +94,33 @@ class Script(Workspace):
             "check": self._check,
             "stoch_simul": self._stoch_simul,
             "estimation": self._estimation,
-            "calib_smoother": lambda c: self.now.set_options(estimation_options(self.source, c)),
+            "calib_smoother": self._calib_smoother,
             "unit_root_vars": lambda _: self.now.set_options({"diffuse_filter": ""}),
         }
         with suppress(_SettledError):
             self.run(nest(program))
         self.on_solve = lambda place: None
-        self.state = self.first or self._state(None)
+        self.state = self.first or self.smoother or self._state(None)
+
+    def live_statements(self) -> list[Statement]:
+        """All but those that are known not to run, as in a branch that is not taken."""
+        stop = self._position if self._settled else math.inf
+        starts = ((each, each.token.start_pos or 0) for each in self.statements)
+        return [each for each, start in starts if start in self._met or start > stop]
 
     def run_foreign(self, statement: Statement) -> None:
         self._position, self.steps = statement.token.start_pos or 0, self.steps + 1
+        self._met.add(self._position)
         if advice := keywords.REFUSED_IF_REACHED.get(statement.keyword):
-            if self.first is None or self._awaits_estimation:
+            if self.first is None or self._awaits_estimation or self._until_smoother:
                 problem = f"'{statement.keyword}' is not supported. {advice}"
                 raise self.source.error(statement.token, problem)
         elif statement.keyword in self._actions:
             self._actions[statement.keyword](statement)
+        elif statement.keyword in keywords.SETTING_THE_SAMPLE:
+            self._set_sample(statement)
+        elif statement.keyword == "save_params_and_steady_state":
+            note_saved_values(self, statement)
         self._stop_if_settled()
 
     def doubt(self, program: Iterable[Any], unknown: Unknown) -> None:
@@ -105,6 +132,7 @@ class Script(Workspace):
 
     def doubt_foreign(self, statement: Statement, unknown: Unknown) -> None:
         keyword, line = statement.keyword, self.source.place(statement.token).line
+        self._met.add(statement.token.start_pos)
         if keyword == "=" and statement.token in self.bits:
             self.set_parameter(str(statement.token), unknown)
         elif keyword in ("initval", "endval"):
@@ -121,16 +149,18 @@ class Script(Workspace):
             raise needed(unknown, f"the {keyword} on line {line}")
 
     def _stop_if_settled(self) -> None:
-        if self.first and self._position >= self._last_wanted and not self._awaits_estimation:
+        awaits = self._awaits_estimation or (self._until_smoother and not self.smoother)
+        if self.first and self._position >= self._last_wanted and not awaits:
+            self._settled = True
             raise _SettledError
 
-    def _state(self, place: Place | None) -> State:
+    def _state(self, place: Place | None, keyword: str = "") -> State:
         differing = {
             name: line
             for name, line in self.assigned_natively.items()
             if not np.array_equal(self.base.get(name, 0), [[self.now[name]]])
         }
-        return State(self.now.copy(), place, differing)
+        return State(self.now.copy(), place, differing, keyword)
 
     def _calibrate(self, statement: Statement) -> None:
         token, term = statement.items[0]
@@ -213,6 +243,7 @@ class Script(Workspace):
             problem = "The order of stoch_simul must be a positive whole number. Write order=1."
             raise self.source.error(command.token, problem)
         self._check_listed(command)
+        self.now.options.pop("order", None)  # each command starts it afresh
         self.now.set_options(options)
         self._solve(self.source.place(command.token))
 
@@ -226,10 +257,27 @@ class Script(Workspace):
             if self.edited_priors:
                 raise needed(self.edited_priors, "the priors")
             self._check_listed(command)
-            self.now.options.pop("order", None)  # the one option that estimation starts afresh
+            self.now.options.pop("order", None)
             self.now.set_options(estimation_options(self.source, command))
-            self.estimation = self._state(self.source.place(command.token))
+            self.estimation = self._state(self.source.place(command.token), command.keyword)
+            self.written_ahead_of_data = dict(self.written)
             self.first, self._awaits_estimation = self.first or self.estimation, False
+
+    def _calib_smoother(self, command: Statement) -> None:
+        self.now.set_options(estimation_options(self.source, command))
+        self._note_smoother(command)
+
+    def _set_sample(self, command: Statement) -> None:
+        options = sample_options(command).items()
+        # A list of samples is for that command alone.
+        self.now.set_options({k: v for k, v in options if not v.startswith("[")})
+        if smooths(command):
+            self._note_smoother(command)
+
+    def _note_smoother(self, command: Statement) -> None:
+        if not (self.smoother or self.estimation):
+            self.smoother = self._state(self.source.place(command.token), command.keyword)
+            self.written_ahead_of_data = dict(self.written)
 
     def _check_listed(self, command: Statement) -> None:
         for token in command.items:

@@ -32,15 +32,23 @@ _SIGMA_E = re.compile(r"\w+\s*=\s*\[")
 # In Dynare 5.3 this is a MATLAB function, which needs no semicolon.
 _BARE_RESID = re.compile(r"resid(?:\(\w*\))?(?=[^\S\n]*(?:\n|%|//|\Z))")
 _SHOCK_LINE = re.compile(r"\b(?:var|corr|end)\b", re.IGNORECASE)
+_DOTTED = re.compile(
+    r"(?:(?:std|corr)\s*\([\w\s,]*\)|\[[\w\s,]*\]|(\w+))"
+    r"(?:\.\w+)?\.(?:prior|options|subsamples)\s*[(=]"
+)
 _END = re.compile(r"\bend\s*;", re.IGNORECASE)
 
 
 class Piece(NamedTuple):
-    """The text at `start`. The grammar reads all "statement" pieces together."""
+    """The text at `start`. The grammar reads all "statement" pieces together.
 
-    kind: Literal["statement", "command", "matlab"]
+    Nothing reads a "skipped" one, whose `keyword` says what it is.
+    """
+
+    kind: Literal["statement", "command", "matlab", "skipped"]
     start: int
     text: str
+    keyword: str = ""
 
 
 def split(source: Source) -> list[Piece]:
@@ -88,7 +96,11 @@ class _Splitter:
                 is_keyword = word not in self.declared and bool(_SIGMA_E.match(self.text, start))
             else:
                 is_keyword = keyword in keywords.ALL and not assigns
-            if is_keyword:
+            dotted = _DOTTED.match(self.text, start)
+            if dotted and (dotted[1] is None or dotted[1] in self.declared):
+                text = without_comments(self._take(_REST, start))
+                yield Piece("skipped", start, text, keywords.DOTTED)
+            elif is_keyword:
                 yield from self._dynare(keyword, start)
             elif word in self.declared:
                 yield Piece("statement", start, self._take(_REST, start))
@@ -129,6 +141,8 @@ class _Splitter:
                 yield Piece("matlab", inside, self.text[inside : end.start()])
             elif keyword == "verbatim" or not _is_closed(self._body("")):
                 raise place.error(f"The {keyword} block is never closed. Add 'end;' after it.")
+            else:
+                yield Piece("skipped", start, head, keyword)
         else:
             if keyword == "sigma_e":  # its rows end in semicolons too
                 self.position = _end_of(_REST, self.text, max(self.text.find("]", start), start))
@@ -140,7 +154,7 @@ class _Splitter:
         return end
 
     def _body(self, keyword: str) -> list[Piece]:
-        """The lines of a block with its `end`, but for deterministic shocks."""
+        """The lines of a block with its `end`. Those of deterministic shocks are skipped."""
         lines: list[Piece] = []
         while (opening := self._opening())[1] < len(self.text):
             word, start = opening[0].lower(), opening[1]
@@ -149,8 +163,10 @@ class _Splitter:
                 lines.append(line)
             elif _SHOCK_LINE.search(without_comments(line.text)):
                 raise self.source.place_at(start).error(MISSING_SEMICOLON)
-            elif word == "periods" and lines and re.fullmatch(r"(?i)var\s+\w+\s*;", lines[-1].text):
-                lines.pop()
+            elif word == "periods":
+                if lines and re.fullmatch(r"(?i)var\s+\w+\s*;", lines[-1].text):
+                    lines.pop()
+                lines.append(Piece("skipped", start, line.text, keywords.SHOCK_PATH))
             if word == "end":
                 break
         return lines

@@ -23,6 +23,7 @@ from pymc_dsge.modfile.formulas import SteadyLines, inputs, targets
 from pymc_dsge.modfile.frozen import frozen_parameters
 from pymc_dsge.modfile.script import Script, State
 from pymc_dsge.modfile.slips import warn_of_misspelt_parameters
+from pymc_dsge.modfile.smoother import with_smoother
 from pymc_dsge.modfile.source import warn
 from pymc_dsge.modfile.value_files import read_mode
 
@@ -76,7 +77,7 @@ def describe(
     first, last = at(script.state), script.estimation
     if last is None or last.place is None:
         _warn_of_frozen(first, read)
-        return first
+        return with_smoother(first, script, read)
     then = first if last is script.state else at(last)
     _warn_of_frozen(then, read)
     numbers = ("initval", "stderrs", "comovements", "check_steady_state", "loglinear")
@@ -89,7 +90,7 @@ def describe(
 
 
 def _estimated(script: Script) -> tuple[Estimated, ...]:
-    now, place, _ = script.estimation or script.state
+    now, place, *_ = script.estimation or script.state
     lines = script.priors.finish(now, {})
     if script.estimation and place and (file := now.options.get("mode_file")):
         lines = script.priors.finish(now, read_mode(script, file, lines, place))
@@ -161,9 +162,6 @@ def _derivations(now: Calibration) -> dict[str, Derivation]:
 
 
 def _warn_of_state(state: State, read: Set[str]) -> None:
-    order = state.calibration.options.get("order", "1").lstrip("0")
-    if state.place and order != "1":
-        warn(state.place, f"The file asks for order={order}, but pymc_dsge solves at first order.")
     missed = {name: line for name, line in sorted(state.native.items()) if name in read}
     for line in dict.fromkeys(missed.values()):
         names = in_words((repr(name) for name in missed if missed[name] == line), "or")

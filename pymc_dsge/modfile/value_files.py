@@ -15,18 +15,28 @@ from pymc_dsge.modfile.description import Estimated, Place
 from pymc_dsge.modfile.source import place_of, warn
 from pymc_dsge.modfile.syntax import Statement
 from pymc_dsge.modfile.workspace import Workspace
+from pymc_dsge.modfile.written import as_key
+
+
+def note_saved_values(workspace: Workspace, command: Statement) -> None:
+    workspace.written[as_key(_file_name(command))] = workspace.symbols.source.place(command.token)
+
+
+def _file_name(command: Statement) -> str:
+    return command.options[0].name.strip("'\"") if command.options else ""
 
 
 def load_values(workspace: Workspace, command: Statement) -> None:
     """Each line holds the name of a parameter, variable or shock, and its value."""
     place = workspace.symbols.source.place(command.token)
-    name = command.options[0].name.strip("'\"") if command.options else ""
+    name = _file_name(command)
     try:
         content = workspace.folder.read(name)
     except UnevaluableError as error:
         raise place.error(f"The values cannot be loaded: {error}.") from None
     if content is None:
         raise place.error(f"There is no file '{name}' beside the model. Put it there.")
+    workspace.note_reading(name, place)
     lines = decode(content[:1_000_000]).splitlines()
     workspace.steps += len(lines)
     if len(content) > 1_000_000:

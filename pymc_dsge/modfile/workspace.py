@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from pymc_dsge.errors import did_you_mean
@@ -9,13 +10,14 @@ from pymc_dsge.matlab import Line, Unknown, Value
 from pymc_dsge.matlab.expressions import Tree
 from pymc_dsge.matlab.folder import Folder
 from pymc_dsge.matlab.interpreter import Interpreter
-from pymc_dsge.matlab.statements import Simple
+from pymc_dsge.matlab.statements import Simple, flatten
 from pymc_dsge.matlab.values import UnevaluableError, known, matrix, scalar, text
 from pymc_dsge.modfile import keywords
 from pymc_dsge.modfile.calibration import Calibration, Origin
 from pymc_dsge.modfile.description import Place
 from pymc_dsge.modfile.globals import model_structure, write_model, write_options
 from pymc_dsge.modfile.symbols import Symbols
+from pymc_dsge.modfile.written import as_key, file_written
 
 _GLOBAL = "<global>"  # in the variables of a function that shares Dynare's structures
 # Dynare's own functions that only print, draw or save.
@@ -30,7 +32,11 @@ _HARMLESS = frozenset(_PRINTING.split())
 
 
 class Workspace(Interpreter):
-    """`reads` has a bit for each parameter that went into the current statement."""
+    """`reads` has a bit for each parameter that went into the current statement.
+
+    written : the files that Dynare would have written by now, each with the line that does.
+    stale : those of them that were then read, each with both lines.
+    """
 
     shared = frozenset(("M_", "oo_", "options_"))
 
@@ -43,6 +49,8 @@ class Workspace(Interpreter):
         self.assigned_natively: dict[str, Line] = {}
         self.helpers: dict[str, Line] = {}  # where the file itself set MATLAB's other variables
         self.edited_priors: Unknown | None = None
+        self.written: dict[str, Place] = {}
+        self.stale: dict[str, tuple[Place, Place]] = {}
         self.on_solve: Callable[[Place], None] = lambda place: None
         self._inputs: dict[str, int] = {}
 
@@ -61,6 +69,15 @@ class Workspace(Interpreter):
             self.reads |= self.bits[name] | (origin.inputs if origin else 0)
         known(self.now.doubts.get(name) or self.now.steady.get(name))
         return self.now[name]
+
+    def note_reading(self, file: str, place: Place) -> None:
+        if writer := self.written.get(as_key(file)):
+            self.stale.setdefault(file, (writer, place))
+
+    def _require(self, *names: str) -> str:
+        file = super()._require(*names)
+        self.note_reading(file, Place(*self.line))
+        return file
 
     def variable(self, name: str) -> Value | None:
         if name in self.variables:
@@ -120,7 +137,11 @@ class Workspace(Interpreter):
                 self._doubt_model(unknown)
 
     def doubt(self, program: Iterable[Any], unknown: Unknown) -> None:
-        super().doubt(program, unknown)
+        statements = [*flatten(program)]
+        for each in statements:
+            if isinstance(each, Simple):
+                self._note_writing(each)
+        super().doubt(statements, unknown)
         self._absorb()
 
     def run_simple(self, statement: Simple) -> None:
@@ -132,6 +153,7 @@ class Workspace(Interpreter):
                 if name not in self.shared:
                     self.variables[name] = Unknown(statement.line, "it holds Dynare's results")
             return
+        self._note_writing(statement)
         super().run_simple(statement)
         self._absorb()
 
@@ -144,6 +166,11 @@ class Workspace(Interpreter):
         hint = did_you_mean(name, alike) or did_you_mean(name, [*self.bits, *self.variables])
         hint = f" ({hint[1].lower()}{hint[2:]})" if hint else ""
         return f"'{name}' is not declared, set above, or a function that pymc_dsge knows{hint}"
+
+    def _note_writing(self, statement: Simple) -> None:
+        if name := file_written(self, statement):
+            with suppress(UnevaluableError):
+                self.written[as_key(self._from_home(name))] = Place(*statement.line)
 
     def _is_steady_state(self, target: Tree) -> bool:
         field = target[2][0][1] if target[0] == "select" else None

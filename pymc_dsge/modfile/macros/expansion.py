@@ -5,24 +5,28 @@ import re
 from collections.abc import Mapping
 
 from pymc_dsge.decoding import decode
-from pymc_dsge.errors import did_you_mean
+from pymc_dsge.errors import ModFileError, did_you_mean
 from pymc_dsge.matlab.folder import Folder
 from pymc_dsge.matlab.values import UnevaluableError
+from pymc_dsge.modfile import harmless
 from pymc_dsge.modfile.description import Place
 from pymc_dsge.modfile.limits import MAX_BYTES, MAX_INCLUDES, MAX_LINES
 from pymc_dsge.modfile.macros.directives import Line, check_depth, nest
 from pymc_dsge.modfile.macros.evaluation import Macros
 from pymc_dsge.modfile.macros.values import MacroError, Value, expect, is_true, show
-from pymc_dsge.modfile.source import Source, lines_of, warn, warn_of_file
+from pymc_dsge.modfile.source import Source, lines_of, place_of, warn, warn_of_file
 
 _DEFINITION = re.compile(r"([A-Za-z_]\w*)\s*(?:\(([\w\s,]*)\))?\s*(?:=(.*))?", re.ASCII)
 _CONDITION = re.compile(r'((?:"[^"]*"|\[[^\]]*\]|.)*?)(?:\swhen\s(.*))?')
+_OPTIONS = re.compile(r"\s*//\s*--\+\s*options:([^+]*)\+--")
 _DIRECTIVES = "define include includepath if ifdef ifndef elseif else endif for endfor echo error"
 
 
 def expand(text: str, file: str, folder: Folder, defines: Mapping[str, Value]) -> Source:
     expansion = _Expansion(folder, defines)
-    expansion.run(nest(lines_of(text, file), file), 0)
+    lines = lines_of(text, file)
+    expansion.obey_first_line(lines, file)
+    expansion.run(nest(lines, file), 0)
     for name in defines.keys() - expansion.macros.consulted - expansion.overridden:
         hint = did_you_mean(name, expansion.macros.consulted)
         warn_of_file(file, f"defines sets '{name}', which no macro reads.{hint}")
@@ -56,6 +60,24 @@ class _Expansion:
             except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
                 problem = "The number or the kind of values does not fit this macro. Correct it."
                 raise line.place.error(problem) from None
+
+    def obey_first_line(self, lines: list[str], file: str) -> None:
+        """It may hold Dynare's command-line options, as in `// --+ options: -Dn=3 +--`."""
+        number, text = next(((i, line) for i, line in enumerate(lines, 1) if line), (1, ""))
+        if not (found := _OPTIONS.match(text)):
+            return
+        place = place_of(file, number, text)
+        for option in re.findall(r"[^,\s]+", found[1]):
+            name = option.partition("=")[0]
+            if option.startswith("-I"):
+                self._search_path.append(option[2:])
+            elif option.startswith("-D") and name[2:] not in self.defines:
+                try:
+                    self.run([Line("define", option[2:], place)], 0)
+                except ModFileError as error:
+                    warn(place, f"The option {option} is not used. {error.problem}")
+            elif not option.startswith("-D") and name not in harmless.COMMAND_LINE:
+                warn(place, f"The option {name} is not used, so results may differ from Dynare's.")
 
     def _write(self, line: Line) -> None:
         self.lines.append(self.macros.interpolate(line.text) if "@{" in line.text else line.text)
