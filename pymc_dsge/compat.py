@@ -63,29 +63,24 @@ def hdi(draws: xr.Dataset, probability: float) -> np.ndarray:
 
 def convergence(draws: xr.Dataset) -> dict[str, np.ndarray]:
     """`r_hat`, `ess_bulk` and `ess_tail` of scalar variables; NaN where the draws are too few."""
-    found = {}
-    if draws.sizes["draw"] >= _FEWEST_DRAWS:
-        with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
-            found["ess_bulk"] = az.ess(draws, method="bulk")
-            # The two versions default to different tails.
-            found["ess_tail"] = az.ess(draws, method="tail", prob=(0.05, 0.95))
-            if draws.sizes["chain"] > 1:
-                found["r_hat"] = az.rhat(draws)
-    return {
-        key: np.array([float(found[key][name]) if key in found else np.nan for name in draws])
-        for key in ("r_hat", "ess_bulk", "ess_tail")
-    }
+    stacked = draws.to_dataarray().transpose("chain", "draw", ...).to_numpy()
+    r_hat, bulk = r_hat_and_ess(stacked)
+    # The two versions default to different tails.
+    tail = _diagnose("ess", stacked, method="tail", prob=(0.05, 0.95))
+    return {"r_hat": r_hat, "ess_bulk": bulk, "ess_tail": tail}
 
 
 def r_hat_and_ess(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """R-hat and the bulk effective sample size, of an array (chain, draw, variable)."""
-    missing = np.full(draws.shape[2], np.nan)
-    if draws.shape[1] < _FEWEST_DRAWS:
-        return missing, missing
+    return _diagnose("rhat", draws), _diagnose("ess", draws, method="bulk")
+
+
+def _diagnose(function: str, draws: np.ndarray, **options: Any) -> np.ndarray:
+    if draws.shape[1] < _FEWEST_DRAWS or (function == "rhat" and len(draws) < 2):
+        return np.full(draws.shape[2], np.nan)
     stacked = xr.Dataset({"x": (("chain", "draw", "variable"), draws)})
     with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
-        r_hat = az.rhat(stacked)["x"].to_numpy() if len(draws) > 1 else missing
-        return r_hat, az.ess(stacked, method="bulk")["x"].to_numpy()
+        return getattr(az, function)(stacked, **options)["x"].to_numpy()
 
 
 def effective_size(terms: np.ndarray) -> float:
@@ -99,7 +94,8 @@ def largest_r_hat(draws: xr.Dataset, method: str = "split") -> float:
     """Over every element of every variable that varies."""
     with _arviz() as (az, _), np.errstate(divide="ignore", invalid="ignore"):
         r_hat = az.rhat(draws.astype(float), method=method)
-    return max(float(r_hat[name].fillna(1).max()) for name in r_hat)
+    varies = (draws != draws.isel(chain=0, draw=0, drop=True)).any(["chain", "draw"])
+    return max(float(r_hat[name].where(varies[name]).fillna(1).max()) for name in r_hat)
 
 
 def draw_densities(draws: xr.Dataset, axes: Mapping[str, "Axes"], **line: Any) -> None:
