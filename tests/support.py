@@ -10,6 +10,7 @@ from scipy import linalg, special
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import pymc_dsge as dsge
+from pymc_dsge.compat import from_groups, groups
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Part
 from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
@@ -150,3 +151,12 @@ def assert_mean(draws, expected):
     import arviz as az
 
     assert abs(draws.mean() - expected) < 4 * draws.std() / np.sqrt(az.ess(draws, method="mean"))
+
+
+def quick_result(context=None, draws=3, **options):
+    """Prior draws in the place of a posterior, with the other groups as PyMC makes them."""
+    import pymc as pm
+
+    quick = {"random_seed": 1, "compile_kwargs": {"mode": "FAST_COMPILE"}}
+    found = groups(pm.sample_prior_predictive(draws, model=context, **quick, **options))
+    return from_groups({"posterior": found.pop("prior"), **found})

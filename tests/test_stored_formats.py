@@ -76,6 +76,27 @@ def test_posterior_format_3():
     assert evidence.value == pytest.approx(truth.log_evidence, abs=0.1)
 
 
+@pytest.mark.filterwarnings("error::pymc_dsge.DSGEWarning")
+def test_posterior_format_4(from_text):
+    """Of simulated data, with a fixed value. It has the record of its values and priors."""
+    idata = az.from_netcdf(STORED / "posterior_format_4.nc")
+    text = idata.posterior.attrs["model_text"]
+    edited = from_text(text.replace("beta_pdf, 0.5, 0.2", "normal_pdf, 0, 1"))
+    used = edited.solve(idata).parameters
+    assert (used.sel(parameter="mu") == 0.5).all()
+    np.testing.assert_array_equal(used.sel(parameter="rho"), idata.posterior["rho"])
+    assert dsge.posterior_table(edited, idata).loc["rho", "prior"].tolist() == ["beta", 0.5, 0.2]
+
+
+@pytest.mark.filterwarnings("error::pymc_dsge.DSGEWarning")
+def test_format_3_is_solved_without_a_record(from_text):
+    idata = read_posterior(STORED / "posterior_format_3.nc")
+    model = from_text(idata["posterior"].attrs["model_text"])
+    for draws, name in [(idata, None), (idata, "obs"), (idata["posterior"].to_dataset(), None)]:
+        assert (model.solve(draws, likelihood=name).parameters.sel(parameter="mu") == 0.5).all()
+    assert dsge.posterior_table(model, idata).loc["rho", "prior"].tolist() == ["beta", 0.5, 0.2]
+
+
 def test_an_unfinished_run_of_format_1(tmp_path):
     """The same run. Its draws so far stay as they were, and the rest are added."""
     shutil.copy(STORED / "unfinished_format_1.json", tmp_path / "unfinished.json")
@@ -89,7 +110,7 @@ def test_an_unfinished_run_of_format_1(tmp_path):
     assert after["observed_data"].to_dataset().equals(before["observed_data"].to_dataset())
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_report_is_rebuilt_from_each_format(version, tmp_path):
     shutil.copy(STORED / f"posterior_format_{version}.nc", tmp_path / "posterior.nc")
     assert main(["report", str(tmp_path)]) == 0

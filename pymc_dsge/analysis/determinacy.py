@@ -25,15 +25,20 @@ _NUMBERS_AT_ONCE = 10_000_000
 
 
 def determinacy_map(
-    model: DSGEModel, grid: Mapping[str, Any], params: Any = None, *, draws: int | None = None
+    model: DSGEModel,
+    grid: Mapping[str, Any],
+    params: Any = None,
+    *,
+    draws: int | None = None,
+    likelihood: str | None = None,
 ) -> xr.DataArray:
     """The outcome of solving at each combination of the values in `grid`, by its parameters.
 
     Each entry is "determinate", "indeterminate", "no stable solution", "no steady state" or "other
-    failure". `params` and `draws` are as in `DSGEModel.solve`.
+    failure". `params`, `draws` and `likelihood` are as in `DSGEModel.solve`.
     """
     model = model._state_for(params)
-    layout, thetas, _ = read_points(model, params, draws, grid)
+    layout, thetas, _ = read_points(model, params, draws, grid, likelihood)
     translation = model._translation
     step = max(_NUMBERS_AT_ONCE // numbers_in_solution(translation), 1)
     status = np.concatenate(

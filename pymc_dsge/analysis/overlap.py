@@ -1,15 +1,16 @@
 """How much of each prior the data have left in place."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from pymc_dsge.analysis.posterior_draws import drawn_names, own_prior_draws, scalar_posterior
+from pymc_dsge.analysis.marginals import Marginals, chosen_labels
+from pymc_dsge.errors import warn
+from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.arguments import Names, positions
+from pymc_dsge.model.arguments import Names
 
 
 def prior_posterior_overlap(
@@ -17,19 +18,23 @@ def prior_posterior_overlap(
 ) -> xr.DataArray:
     """The area under both densities, by `parameter`: near 1, the data have said nothing.
 
-    The priors are the file's, unless a result of PyMC's own has a `prior` group. The limits of
-    determinacy can also move a posterior, so a small overlap does not prove identification.
+    The priors and `var_names` are as in `posterior_table`, and an unknown prior gives NaN. The
+    limits of determinacy can also move a posterior, so a small overlap does not prove
+    identification.
     """
-    posterior, own = scalar_posterior(idata), own_prior_draws(idata)
-    names = drawn_names(posterior, var_names, model.estimated)
-    positions([name for name in names if name not in own], model.estimated, "prior for")
-    laws = [_empirical(own[k].values.ravel()) if k in own else model.priors[k].cdf for k in names]
-    areas = [_overlap(cdf(posterior[k].values.ravel())) for k, cdf in zip(names, laws, strict=True)]
+    result = Marginals(model, idata)
+    names = chosen_labels([result], var_names)
+    draws, priors = result.draws(names), result.priors(names)
+    if unknown := [name for name, prior in priors.items() if prior is None]:
+        warn(
+            f"The result does not tell the prior of {in_words(unknown)}, so the overlap is NaN. "
+            "Add the prior group of pm.sample_prior_predictive() to it."
+        )
+    areas = [
+        np.nan if prior is None else _overlap(prior.cdf(draws[name].values.ravel()))
+        for name, prior in priors.items()
+    ]
     return xr.DataArray(areas, {"parameter": names}, name="overlap")
-
-
-def _empirical(draws: Floats) -> Callable[[Any], Floats]:
-    return lambda x: np.interp(x, np.sort(draws), (np.arange(len(draws)) + 0.5) / len(draws), 0, 1)
 
 
 def _overlap(ranks: Floats) -> float:

@@ -26,20 +26,22 @@ def optimal_rule(
     grid: Mapping[Any, Any] | None = None,
     params: Any = None,
     draws: int | None = None,
+    likelihood: str | None = None,
 ) -> xr.Dataset:
     """The coefficients that minimise the weighted sum of some variables' variances.
 
     bounds, grid : one or the other: each coefficient's lowest and highest value, or a list of its
         values. Coefficients named together in a tuple share one value.
-    params, draws : the other parameters, as in `DSGEModel.solve`. Over draws, the loss is the
-        expected one, and the rule must give a unique stable solution at every draw.
+    params, draws, likelihood : the other parameters, as in `DSGEModel.solve`. Over draws, the loss
+        is the expected one, and the rule must give a unique stable solution at every draw.
 
     Returns `rule` (`parameter`), `variance` and `weight` (`variable`), and `loss`.
     """
     if isinstance(weights, Mapping) and any(map(np.ndim, weights.values())):
         raise ArgumentError("Each weight must be one number. For lists, use policy_frontier.")
     options: dict[str, Any] = {"bounds": bounds, "grid": grid, "params": params, "draws": draws}
-    return policy_frontier(model, weights, progressbar=False, **options).isel(point=0, drop=True)
+    frontier = policy_frontier(model, weights, likelihood=likelihood, progressbar=False, **options)
+    return frontier.isel(point=0, drop=True)
 
 
 def policy_frontier(
@@ -50,6 +52,7 @@ def policy_frontier(
     grid: Mapping[Any, Any] | None = None,
     params: Any = None,
     draws: int | None = None,
+    likelihood: str | None = None,
     progressbar: bool = True,
 ) -> xr.Dataset:
     """`optimal_rule` for lists of weights, along `point`. Call it once for each regime.
@@ -62,7 +65,8 @@ def policy_frontier(
     table = _read_weights(weights)
     choices: Any = grid if bounds is None else bounds
     model = model._state_for(params)
-    rules = Rules.of(model, read_points(model, params, draws), choices, list(weights))
+    points = read_points(model, params, draws, likelihood=likelihood)
+    rules = Rules.of(model, points, choices, list(weights))
     ranges = [read_values(name, values) for name, values in choices.items()]
     candidates = _grid(ranges) if bounds is None else _spread(ranges, list(choices), rules.current)
     variances = rules.variances(candidates)

@@ -1,6 +1,7 @@
 """Read the parameters' draws from a sampler's result."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -13,24 +14,38 @@ from pymc_dsge.model.arguments import Names
 
 def scalar_posterior(idata: Any) -> xr.Dataset:
     """The posterior's variables that have one number a draw."""
-    posterior = _posterior(idata)
+    posterior = posterior_of(idata)
     scalars = [name for name, values in posterior.items() if values.ndim == 2]
     return posterior[scalars].transpose("chain", "draw")
 
 
 def elementwise_posterior(idata: Any, names: Sequence[str] | None) -> xr.Dataset:
     """Each element of these variables as a scalar; by default, every element that varies."""
-    posterior, dims, elements = _posterior(idata), ("chain", "draw"), {}
+    posterior, dims, elements = posterior_of(idata), ("chain", "draw"), {}
     for name in posterior if names is None else names:
         values = posterior[name].transpose(..., *dims).to_numpy()
-        for index in np.ndindex(values.shape[:-2]):
+        for index, label in element_labels(posterior[name]).items():
             x = values[index]
             if names is not None or (np.isfinite(x).all() and (x != x.flat[0]).any()):
-                elements[f"{name}{list(index)}" if index else name] = dims, x
+                elements[label] = dims, x
     return xr.Dataset(elements)
 
 
-def _posterior(idata: Any) -> xr.Dataset:
+def element_labels(values: xr.DataArray) -> dict[tuple[int, ...], str]:
+    """Such as "phi" or "phi[US]", by position. Coordinates that repeat are numbered instead."""
+    axes = []
+    for dim in (dim for dim in values.dims if dim not in ("chain", "draw")):
+        labels = values.get_index(dim).to_flat_index().astype(str)
+        axes.append(list(labels) if labels.is_unique else list(map(str, range(len(labels)))))
+    return {
+        index: f"{values.name}[{', '.join(map(getitem, axes, index))}]"
+        if index
+        else str(values.name)
+        for index in np.ndindex(*map(len, axes))
+    }
+
+
+def posterior_of(idata: Any) -> xr.Dataset:
     posterior = groups(idata).get("posterior")
     if posterior is None:
         raise ArgumentError(
@@ -54,16 +69,6 @@ def drawn_names(posterior: Iterable[Any], chosen: Names, default: Sequence[str])
             f"None of these draws ({', '.join(known)}) is a parameter of the model."
         )
     return names
-
-
-def own_prior_draws(idata: Any) -> xr.Dataset:
-    """Draws of priors that may not be the file's. `estimate` always uses the file's."""
-    found = groups(idata)
-    return (
-        xr.Dataset()
-        if "model_text" in found["posterior"].attrs
-        else found.get("prior", xr.Dataset())
-    )
 
 
 def mode_of(idata: Any, given: Any) -> Mapping[Any, Any]:

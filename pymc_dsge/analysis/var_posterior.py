@@ -16,6 +16,9 @@ from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import DSGEModel, Solution
 from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.draws import constant_in
+from pymc_dsge.model.mode_values import ModeValues
+from pymc_dsge.model.record import Source
 from pymc_dsge.model.state_space import lower_factor
 
 _DRAWS_AT_A_POINT = 1000
@@ -31,29 +34,30 @@ def dsge_var_posterior(
     lags: int = 4,
     constant: bool = True,
     draws: int | None = None,
+    likelihood: str | None = None,
     random_seed: Any = None,
 ) -> xr.Dataset:
     """Draw the VAR that `dsge_var_likelihood` integrates out. Pass the same data and settings.
 
-    params : what `DSGEModel.solve` takes. Each posterior draw gives one VAR; a single point, such
-        as a mode, gives `draws` of them, by default 1000.
+    params, likelihood : what `DSGEModel.solve` takes. Each posterior draw gives one VAR; a single
+        point, such as a mode, gives `draws` of them, by default 1000.
     weight : lambda, as a number, as the name of a variable in `params`, or as its draws.
 
     After the draws' dimensions the result has `coefficients` (`lag`, `variable`, `regressor`),
     `intercept` (`variable`), the residuals' `covariance` (`variable`, `other`) and `model_impact`
     (`shock`, `variable`), the DSGE model's own response on impact. Explosive draws are kept.
     """
-    likelihood, y = prepare_var(model, data, lags, constant)
-    model = likelihood.model
+    density, y = prepare_var(model, data, lags, constant)
+    model = density.model
     if isinstance(weight, str):
         params, weight = _take_weight(model, params, weight)
-    solution = model.solve(params)
+    solution = model.solve(params, likelihood=likelihood)
     rows, weights = _pair(solution, weight, draws)
     if not weights.size:
         raise ArgumentError("There are no draws of the weight.")
-    likelihood.checked_weight(weights.values.min(), len(y))
+    density.checked_weight(weights.values.min(), len(y))
     rng = np.random.default_rng(random_seed)
-    var = _draw_each(likelihood, solution, y, rows.values.ravel(), weights.values.ravel(), rng)
+    var = _draw_each(density, solution, y, rows.values.ravel(), weights.values.ravel(), rng)
     system, names = solution._system, list(model.observables)
     impact = (system.R[:, system.observed] @ lower_factor(system.Q)).mT[rows.values.ravel()]
     arrays = {
@@ -110,10 +114,12 @@ def _take_weight(model: DSGEModel, params: Any, name: str) -> tuple[Any, Any]:
     """What is left for `solve`, and the weight."""
     found = groups(params)
     values: Any = found.get("posterior", found.get("prior", {} if params is None else params))
+    if name not in values and (number := constant_in(Source(name), found)) is not None:
+        return params, number
     if name not in values:
         hint = did_you_mean(name, map(str, values))
         raise ArgumentError(f"params has no variable {name!r} to take the weight from.{hint}")
-    if found or isinstance(params, xr.Dataset) or name in model.parameters:
+    if found or isinstance(params, xr.Dataset | ModeValues) or name in model.parameters:
         return params, values[name]
     return {k: x for k, x in dict(params).items() if k != name}, values[name]
 

@@ -102,6 +102,9 @@ def dsge_likelihood(
     values. `data`, `presample` and `init` are as in `DSGEModel.loglik`. The variable has the
     dimensions `<name>_time` and `<name>_observable`, and its log density has one term a period.
     Its values and draws are in logs under `loglinear`, and demeaned under `prefilter`.
+
+    Results record where each value came from, for `DSGEModel.solve`. Values that are expressions
+    of the model's variables are kept with the draws, as `<name>_expressions`.
     """
     if gradients_need_numba():
         warn(
@@ -119,7 +122,7 @@ def add_likelihood(
     _check_gradient_fits(model, len(y))
     fixed, symbols = split_params(model, params)
     refuse_singular(likelihood, y, fixed, symbols)
-    theta = theta_of(name, model, params)
+    theta = theta_of(name, likelihood, params)
     record_start(name, likelihood, y, _trial_points(model, y, fixed, symbols))
     return observe(name, DSGERV(likelihood, len(y)), theta, y, sample)
 

@@ -62,7 +62,7 @@ def dsge_var_likelihood(
     weight = _weight(weight, likelihood, len(y))
     refuse_singular(Likelihood(model, 0), y, *split_params(model, params))
     # One flat stack, in which the samplers can still see each parameter's variable.
-    theta = pt.stack([*theta_of(name, model, params).owner.inputs, weight])
+    theta = pt.stack([*theta_of(name, likelihood, params).owner.inputs, weight])
     return observe(name, DSGEVARRV(likelihood, len(y)), theta, y, data)
 
 

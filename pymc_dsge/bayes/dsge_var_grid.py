@@ -10,6 +10,7 @@ import pymc as pm
 
 from pymc_dsge.analysis.var_likelihood import prepare_var
 from pymc_dsge.bayes.dsge_var import dsge_var_likelihood
+from pymc_dsge.bayes.enclosing import warn_of_enclosing_model
 from pymc_dsge.bayes.evidence.marginal_likelihood import log_marginal_likelihood
 from pymc_dsge.bayes.mcmc.sampling import sample_chains
 from pymc_dsge.bayes.mode import find_mode
@@ -46,6 +47,7 @@ def dsge_var_weights(
     params : numbers that override the file's. An estimated parameter among them is held fixed.
     laplace : approximate from the mode, after a short search, instead of sampling. `se` is NaN.
     """
+    warn_of_enclosing_model("dsge_var_weights")
     likelihood, y = prepare_var(model, data, lags, constant)
     model = likelihood.model
     if not isinstance(weights, Iterable) or isinstance(weights, str):

@@ -8,6 +8,7 @@ from typing import Any
 import pymc as pm
 
 from pymc_dsge.bayes.distribution import add_likelihood
+from pymc_dsge.bayes.enclosing import warn_of_enclosing_model
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import priors
 from pymc_dsge.bayes.sampling import run_sampler
@@ -16,6 +17,7 @@ from pymc_dsge.diagnosis import stop_or_warn
 from pymc_dsge.errors import ModFileError
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.provenance import provenance
+from pymc_dsge.model.record import ATTRIBUTE
 from pymc_dsge.model.sample import read_sample
 from pymc_dsge.model.sampler_options import read_options
 
@@ -42,7 +44,8 @@ def estimate(
 ) -> Any:
     """Sample the posterior of the file's `estimated_params`, until it has converged.
 
-    It runs `check` first, raises the first error and gives the warnings.
+    It runs `check` first, raises the first error and gives the warnings. It takes nothing from an
+    enclosing `pm.Model`: for that, call `sample`.
 
     Parameters
     ----------
@@ -59,6 +62,7 @@ def estimate(
     -------
     What `sample` returns, with draws of the `prior`, and the model's text in its attributes.
     """
+    warn_of_enclosing_model("estimate")
     model = model._at_estimation._with_values(params)
     options = read_options(
         len(model.estimated), sampler, draws, tune, chains, cores, max_time, executor, random_seed
@@ -69,7 +73,7 @@ def estimate(
     with guarded():
         sample = read_sample(model, data, presample, init)
         cautions = stop_or_warn(model, sample)
-        with pm.Model() as context:
+        with pm.Model(model=None) as context:
             add_likelihood("obs", model, priors(model) | model._fixed, sample)
         idata, faults = run_sampler(Posterior(context), options, checkpoint, progressbar)
         attrs = idata.posterior.attrs
@@ -77,5 +81,7 @@ def estimate(
             provenance(model, sample),
             warnings=json.dumps([finding.message for finding in [*cautions, *faults]]),
         )
-        idata["prior"] = model.sample_prior(_PRIOR_DRAWS, random_seed=int(attrs["random_seed"]))
+        prior = model.sample_prior(_PRIOR_DRAWS, random_seed=int(attrs["random_seed"]))
+        # Apart from the result, these draws too must tell of values that are not the file's.
+        idata["prior"] = prior.assign_attrs({ATTRIBUTE: attrs[ATTRIBUTE]} if model._fixed else {})
         return idata

@@ -1,7 +1,7 @@
 """The posterior mode, in the parameters' own units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,13 @@ import pymc as pm
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from pymc_dsge.bayes.density import Density
+from pymc_dsge.bayes.density import Density, dsge_variables
 from pymc_dsge.bayes.mode_faults import element_names, mode_faults, own_values, warn_of
 from pymc_dsge.bayes.peak import Peak, climb_all
 from pymc_dsge.bayes.plain_density import PlainDensity, density_of
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import log_cut
+from pymc_dsge.bayes.recording import records_of
 from pymc_dsge.bayes.search import STARTS, find_peaks
 from pymc_dsge.common.interrupts import guarded
 from pymc_dsge.compat import groups
@@ -23,6 +24,7 @@ from pymc_dsge.finding import Finding
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.threads import usable_cores
 from pymc_dsge.model.arguments import whole_number
+from pymc_dsge.model.mode_values import ModeValues
 
 _CLIMBS = 4
 _MOST_WIDENINGS, _LEAST_GAIN = 8, 1e-4
@@ -33,7 +35,8 @@ _AT_BOUND = 30.0  # in the transformed coordinates, for a draw that rounding has
 class Mode:
     """What `find_mode` returns.
 
-    params : the value of every continuous free variable, by name.
+    params : the value of every continuous free variable, by name. `DSGEModel.solve` also finds in
+        it the other values that the likelihood had there, such as fixed ones.
     covariance : the inverse of the negative Hessian, labelled by name.
     log_posterior : log likelihood plus log prior, as Dynare reports it.
     log_marginal_likelihood : Laplace's approximation; NaN if there are `findings`.
@@ -83,10 +86,7 @@ def find_mode(
     slopes = _slopes(density, peak.z)
     labels = element_names(density.names, values)
     return Mode(
-        {
-            name: x if np.ndim(x) else float(x)
-            for name, x in zip(density.names, values, strict=True)
-        },
+        _mode_values(context, density, peak.z),
         pd.DataFrame(slopes @ peak.covariance @ slopes.T, index=labels, columns=labels),
         float(log_posterior),
         math.nan if faults else float(log_posterior + log_volume),
@@ -108,6 +108,20 @@ def _highest_peak(
             break
         density, peak = wider, farther
     return density, peak
+
+
+def _mode_values(context: pm.Model, density: Density, z: Floats) -> ModeValues:
+    values = zip(density.names, density.in_own_units(z)[0], strict=True)
+    recorded, records, data = {record.name: record for record in records_of(context)}, [], {}
+    parts = zip(dsge_variables(context), density.observations, density.thetas(z), strict=True)
+    for variable, (likelihood, y), theta in parts:
+        if record := recorded.get(variable.name):
+            position = likelihood.model._space.position
+            records.append(
+                replace(record, given={k: float(theta[position[k]]) for k in record.given})
+            )
+            data[record.name] = y
+    return ModeValues({name: x if np.ndim(x) else float(x) for name, x in values}, records, data)
 
 
 def mode_near(posterior: Posterior, idata: Any, threads: int) -> tuple[xr.Dataset, list[Finding]]:

@@ -1,18 +1,17 @@
-"""A user's `params` as one PyTensor vector, and a record of what the draws will not show."""
+"""A user's `params` as one PyTensor vector, and a note of the filter's options."""
 
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from pytensor.graph.basic import Variable
 
+from pymc_dsge.bayes.recording import record_likelihood
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.starts import Start
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.draws import EXPRESSION, NOT_ITS_NAMESAKE, SETTINGS_SUFFIX
 from pymc_dsge.model.fit import DIFFUSE_SUFFIX, START_SUFFIX
 from pymc_dsge.model.likelihood import Likelihood
 
@@ -31,28 +30,12 @@ def split_params(model: DSGEModel, params: Mapping[str, Any] | None) -> tuple[Fl
     return model._space.vector(numbers, also_given=symbols), symbols
 
 
-def theta_of(name: str, model: DSGEModel, params: Mapping[str, Any] | None) -> Any:
-    """The parameter vector of the likelihood called `name`.
-
-    Whatever the draws will not hold under its own name is recorded for `DSGEModel.solve`.
-    """
-    context, space = pm.modelcontext(None), model._space
-    fixed, symbols = split_params(model, params)
-    settings = {k: fixed[space.position[k]] for k in space.named(params) if k not in symbols}
-    for key, value in symbols.items():
-        namesake = context.named_vars.get(key)
-        if namesake is None:
-            settings[key] = EXPRESSION
-        elif value not in (
-            namesake,
-            *(namesake.owner.inputs if namesake in context.deterministics else ()),
-        ):
-            settings[key] = NOT_ITS_NAMESAKE
-    if settings:
-        dim = f"{context.name_for(name)}{SETTINGS_SUFFIX}_parameter"
-        context.add_coord(dim, list(settings))
-        record = pm.Data(f"{name}{SETTINGS_SUFFIX}", np.zeros(len(settings)), dims=dim)
-        record.set_value(np.array([*settings.values()]))  # pm.Data itself refuses NaN
+def theta_of(name: str, likelihood: Likelihood, params: Mapping[str, Any] | None) -> Any:
+    """The parameter vector of the likelihood called `name`. Its sources are recorded."""
+    space = likelihood.model._space
+    fixed, symbols = split_params(likelihood.model, params)
+    numbers = {key: float(fixed[space.position[key]]) for key in space.named(params)}
+    record_likelihood(name, likelihood, fixed, numbers | symbols)
     entries = (symbols.get(key, x) for key, x in zip(space.names, fixed, strict=True))
     return pt.stack([pt.cast(entry, "float64") for entry in entries])
 

@@ -9,11 +9,13 @@ import pymc as pm
 import xarray as xr
 
 from pymc_dsge import __version__
+from pymc_dsge.bayes.recording import final_records
 from pymc_dsge.compat import from_groups, groups
 from pymc_dsge.errors import ArgumentError, warn
+from pymc_dsge.model.record import ATTRIBUTE, write_records
 
 # The layout of a result, and so of a saved posterior. See docs/command-line.md.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def new_result(context: pm.Model, draws: Mapping[str, Any], sample_stats: xr.Dataset) -> Any:
@@ -34,6 +36,9 @@ def new_result(context: pm.Model, draws: Mapping[str, Any], sample_stats: xr.Dat
             posterior = posterior.assign(more.data_vars)
     data = {name: found[name] for name in ("observed_data", "constant_data") if found.get(name)}
     stats = sample_stats.assign_coords(coords)
+    with sparing_the_draws("the final record of their priors"):
+        if records := final_records(context, data):
+            posterior.attrs[ATTRIBUTE] = write_records(records)
     return from_groups({"posterior": posterior, "sample_stats": stats, **data})
 
 

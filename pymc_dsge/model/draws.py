@@ -1,76 +1,191 @@
-"""Find a model's parameters in what a sampler returned."""
+"""Find, in what a sampler returned, the values that a likelihood's record names."""
 
-import warnings
+from __future__ import annotations
+
+import math
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from pymc_dsge.errors import ArgumentError, DSGEWarning
-from pymc_dsge.model.fit import whole_result
+from pymc_dsge.errors import ArgumentError, warn
+from pymc_dsge.finding import in_words
+from pymc_dsge.model.draws_by_name import by_name, warn_of_absent, warn_of_another_model
+from pymc_dsge.model.fit import DRAW_DIMS, draws_in, group_of, whole_result
+from pymc_dsge.model.record import (
+    EXPRESSIONS_SUFFIX,
+    Record,
+    Source,
+    ambiguity,
+    choose,
+    records_in,
+)
 
-# `dsge_likelihood` stores, in `constant_data` under its own name and this suffix, the parameters
-# that are not simply the PyMC variable of the same name: a number as it is, or one of two marks.
-SETTINGS_SUFFIX = "_settings"
-EXPRESSION, NOT_ITS_NAMESAKE = np.nan, np.inf
+if TYPE_CHECKING:
+    from pymc_dsge.model.model import DSGEModel
 
 
 def parameters_in(
-    result: Any, known: Collection[str], estimated: Collection[str]
+    result: Any, model: DSGEModel, likelihood: str | None, swept: Collection[str]
 ) -> Mapping[str, Any]:
-    """The posterior draws, or else the prior draws, of the `known` parameters."""
-    groups = {name: result[name] for name in ("posterior", "prior") if name in result}
-    draws = next(iter(groups.values()), result)
-    if not hasattr(draws, "data_vars"):
-        raise ArgumentError("The result has neither posterior nor prior draws.")
-    found: dict[Any, Any] = {
-        name: _as_draws(draws[name]) for name in draws.data_vars if name in known
-    }
-    whole = whole_result(result)
-    has_constants = whole is not None and "constant_data" in whole
-    settings = _settings(whole["constant_data"]) if has_constants else {}
-    for name, values in settings.items():
-        if name not in known or (name in found and np.isnan(values).all()):
-            continue  # an expression that was recorded after the likelihood was made
-        if name in found or not np.isfinite(values).all() or len(set(values)) > 1:
-            raise ArgumentError(
-                f"The draws do not hold the one value that the likelihood used for {name}. Record "
-                f"it with pm.Deterministic('{name}', ...) and give nothing else that name, or pass "
-                "solve() a mapping from parameter names to draws."
-            )
-        found[name] = values[0]
-    if not found:
+    """The values that the likelihood was given. The `swept` ones need not be there."""
+    draws, whole = draws_in(result), whole_result(result)
+    if records := records_in(draws, whole):
+        chosen = choose(records, likelihood, model._space.names)
+        found = _recorded(chosen, draws, whole, model, swept)
+    else:
+        found = by_name(draws, whole, model, likelihood, swept)
+    return {name: _as_draws(values) for name, values in found.items()}
+
+
+def _recorded(
+    records: list[Record], draws: Any, whole: Any, model: DSGEModel, swept: Collection[str]
+) -> dict[str, Any]:
+    record, known = records[0], model._space.names
+    if record.given and not any(r.given.keys() & set(known) for r in records):
         raise ArgumentError(
-            f"None of the draws ({', '.join(map(str, draws.data_vars))}) is a parameter of this "
+            f"None of the likelihood's values ({in_words(record.given)}) is a parameter of this "
             "model. Pass solve() a mapping from parameter names to draws."
         )
-    if "model_text" in draws.attrs and (unused := [k for k in draws.data_vars if k not in known]):
-        _warn(f"The model has no {', '.join(map(str, unused))}: the draws are of another model.")
-    if whole is None and (absent := [name for name in estimated if name not in found]):
-        shown = ", ".join(absent[:5]) + ", ..." * (len(absent) > 5)
-        _warn(
-            f"The draws lack {shown}, so the file's values are used. If the likelihood "
-            "had others, pass the sampler's whole result, which remembers them."
-        )
+    wanted = [name for name in known if name not in swept]
+    values, *others = ({k: _value(r, k, draws, whole) for k in wanted} for r in records)
+    if differing := [k for k in wanted if not all(_same(values[k], x[k]) for x in others)]:
+        raise ambiguity([r.name for r in records], in_words(differing))
+    given = {name for r in records for name in r.given}
+    found = {
+        name: x
+        for name, x in values.items()
+        if x is not None and (name in given or isinstance(x, xr.DataArray))
+    }
+    lacking = [name for name in wanted if name in given and name not in found]
+    if lacking and whole is not None:
+        raise _not_held(record, lacking)
+    new = [k for k in model.estimated if k in wanted and values[k] is None and k not in given]
+    warn_of_absent([*lacking, *new])
+    warn_of_another_model([name for name in record.given if name not in known])
+    _warn_of_namesakes(record, found, draws, wanted)
+    _warn_of_calibration(record, model, [name for name in wanted if name not in found])
     return found
 
 
-def _as_draws(values: xr.DataArray) -> xr.DataArray:
+def _value(record: Record, name: str, draws: Any, whole: Any) -> Any:
+    """Draws, or a number, or None if the result does not hold it."""
+    if (source := drawn_source(record, name, draws)) is not None:
+        return element(draws[source.variable], source)
+    given = record.given.get(name, record.from_file.get(name))
+    return constant_in(given, whole) if isinstance(given, Source) else given
+
+
+def drawn_source(record: Record, name: str, draws: Any) -> Source | None:
+    """Where in the draws a parameter is, if it is there."""
+    variables, source = draws.data_vars, record.given.get(name)
+    newer = name in variables and name not in record.namesakes
+    if newer and record.final:  # the user has put it there
+        return Source(name)
+    if not isinstance(source, Source):
+        return None
+    # `pm.do` renames an intervention that uses the variable which it replaces.
+    for variable in (f"do_{source.variable}", source.variable):
+        if variable in variables and element(draws[variable], source) is not None:
+            return source._replace(variable=variable)
+    if source.twin in variables:
+        return Source(source.twin)
+    if name not in variables or own_dims(draws[name]):
+        return None
+    # An element that the user has selected keeps its coordinate.
+    selected = source.variable == name and bool(draws[name].coords.keys() - set(DRAW_DIMS))
+    return Source(name) if newer or selected else None
+
+
+def constant_in(source: Source, whole: Any) -> float | None:
+    """What `pm.Data`, `pm.do` or `pm.observe` had set when the model was sampled."""
+    for group in ("constant_data", "observed_data"):
+        for variable in (f"do_{source.variable}", source.variable):
+            if (values := group_of(whole, group).get(variable)) is not None:
+                # ArviZ may give a scalar a dimension.
+                x = element(values if source.position else values.squeeze(), source)
+                return None if x is None or x.ndim else float(x)
+    return None
+
+
+def own_dims(values: xr.DataArray) -> list[Any]:
+    return [dim for dim in values.dims if dim not in DRAW_DIMS]
+
+
+def element(values: xr.DataArray, source: Source) -> xr.DataArray | None:
+    """None if the array has been cut or sorted, so that the element is not in its place."""
+    if not source.position:
+        return values
+    if len(dims := own_dims(values)) != len(source.position):
+        return None
+    for dim, i, label in zip(dims, source.position, source.labels, strict=True):
+        size = values.sizes[dim]
+        if not -size <= i < size or (label and str(values[dim].values[i]) != label):
+            return None
+    return values.isel(dict(zip(dims, source.position, strict=True)), drop=True)
+
+
+def _same(a: Any, b: Any) -> bool:
+    if a is None or b is None:
+        return a is b
+    return np.array_equal(a, b, equal_nan=True)
+
+
+def _not_held(record: Record, names: list[str]) -> ArgumentError:
+    sources = [x for name in names if isinstance(x := record.given.get(name), Source)]
+    variables = dict.fromkeys(source.variable for source in sources)
+    cure = f"Sample again with {in_words(variables)} among var_names"
+    if any(variable.endswith(EXPRESSIONS_SUFFIX) for variable in variables):
+        name = next(x.labels[0] for x in sources if x.variable.endswith(EXPRESSIONS_SUFFIX))
+        cure += f", or with your own pm.Deterministic('{name}', ...)"
+    return ArgumentError(
+        f"The result does not hold the values that the likelihood used for {in_words(names)}. "
+        f"{cure}, or pass solve() a mapping from parameter names to draws."
+    )
+
+
+def _warn_of_namesakes(
+    record: Record, found: Mapping[str, Any], draws: Any, wanted: list[str]
+) -> None:
+    names = [name for name in wanted if name in draws.data_vars]
+    if unused := [k for k in names if not isinstance(found.get(k), xr.DataArray)]:
+        warn(
+            f"The likelihood {record.name} was not given the draws of {in_words(unused)}, so they "
+            "are not used. To use them, pass solve() a mapping from parameter names to draws."
+        )
+    guessed = [
+        name
+        for name in names
+        if isinstance(source := record.given.get(name), Source)
+        and name not in (*record.namesakes, source.variable, source.twin)
+        and drawn_source(record, name, draws) == Source(name)
+    ]
+    if guessed and not record.final:
+        warn(
+            f"The result does not hold what the likelihood was given for {in_words(guessed)}, so "
+            "the draws of that name are used, although they were defined after the likelihood."
+        )
+
+
+def _warn_of_calibration(record: Record, model: DSGEModel, names: list[str]) -> None:
+    now, then = model._space.values, record.from_file
+    changes = [
+        f"{name} = {now[name]:g}, not {then[name]:g}"
+        for name in names
+        if math.isfinite(then.get(name, math.nan))
+        and name not in model._space._derived
+        and not math.isclose(now[name], then[name])
+    ]
+    if changes:
+        warn(
+            "This model's calibration, which is used, is not the one that was fitted: it has "
+            f"{'; '.join(changes)}."
+        )
+
+
+def _as_draws(values: Any) -> Any:
     """ArviZ's `extract` stacks the draws into `sample`, a name that results have a use for."""
-    if values.dims != ("sample",):
+    if getattr(values, "dims", None) != ("sample",):
         return values
     return xr.DataArray(values.to_numpy(), {"draw": np.arange(values.size)})
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DSGEWarning, stacklevel=6)
-
-
-def _settings(constants: xr.Dataset) -> dict[str, list[float]]:
-    settings: dict[str, list[float]] = {}
-    for key, array in constants.data_vars.items():
-        if str(key).endswith(SETTINGS_SUFFIX) and array.dims == (f"{key}_parameter",):
-            for name, value in array.to_series().items():
-                settings.setdefault(str(name), []).append(value)
-    return settings

@@ -19,7 +19,7 @@ from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.datafile import file_rows
 from pymc_dsge.model.failures import REWRITE, as_error, fault_at
-from pymc_dsge.model.fit import fit_in, is_result
+from pymc_dsge.model.fit import fit_in, is_estimate
 from pymc_dsge.model.inputs import calibration
 from pymc_dsge.model.likelihood import prepare
 from pymc_dsge.model.parameters import ParameterSpace
@@ -114,26 +114,34 @@ class DSGEModel:
         check_observables(self)
         return file_rows(self, self.observables).table.copy()
 
-    def solve(self, params: Any = None, *, draws: int | None = None) -> Solution:
+    def solve(
+        self, params: Any = None, *, draws: int | None = None, likelihood: str | None = None
+    ) -> Solution:
         """The unique stable first-order solution, or an error that says why there is none.
 
-        `params` may also be what `pm.sample` or `pm.sample_prior_predictive` returns, or hold
+        `params` may also be what a sampler or `pm.sample_prior_predictive` returns, or hold
         DataArrays: the solution then has their dimensions. `draws` keeps at most so many of them,
-        evenly spaced.
+        evenly spaced. A sampler's result, and `find_mode().params`, give exactly the values that
+        the likelihood was given. If there are several that differ, `likelihood` names one.
         """
-        return self.sweep({}, params, draws=draws)
+        return self.sweep({}, params, draws=draws, likelihood=likelihood)
 
     def sweep(
-        self, grid: Mapping[str, Any], params: Any = None, *, draws: int | None = None
+        self,
+        grid: Mapping[str, Any],
+        params: Any = None,
+        *,
+        draws: int | None = None,
+        likelihood: str | None = None,
     ) -> Solution:
         """`solve` at each combination of the values in `grid`, with a dimension for each name."""
         from pymc_dsge.model.points import read_points  # xarray is slow to import
         from pymc_dsge.model.solution import solve
 
         model = self._state_for(params)
-        points = read_points(model, params, draws, grid)
+        points = read_points(model, params, draws, grid, likelihood)
         model._space.warn_of_stale({**(params if isinstance(params, dict) else {}), **grid})
-        return solve(model, points, fit_in(params, self.observables))
+        return solve(model, points, fit_in(params, model, likelihood))
 
     def sample_prior(self, draws: int = 1000, *, random_seed: Any = None) -> xr.Dataset:
         """Draws from the file's priors, as one chain, for `solve`. Not all need have a solution."""
@@ -196,8 +204,8 @@ class DSGEModel:
         return self if same else self._variant(replace(self._description, loglinear=logs))
 
     def _state_for(self, params: Any) -> DSGEModel:
-        """A sampler's draws go with the calibration that its likelihood had."""
-        return self._at_estimation if is_result(params) else self
+        """Draws and modes go with the calibration that their likelihood had."""
+        return self._at_estimation if is_estimate(params) else self
 
     def _with_values(self, params: Mapping[str, float] | None) -> DSGEModel:
         """As if the file gave these parameters these values, and estimated none of them."""

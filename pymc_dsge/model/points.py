@@ -13,8 +13,11 @@ from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.draws import parameters_in
-from pymc_dsge.model.fit import is_result
+from pymc_dsge.model.draws_by_name import warn_of_absent
+from pymc_dsge.model.fit import is_result, maps_draws
 from pymc_dsge.model.memory import check_fits
+from pymc_dsge.model.mode_values import ModeValues
+from pymc_dsge.model.record import find_name
 
 if TYPE_CHECKING:
     from pymc_dsge.model.model import DSGEModel
@@ -27,13 +30,25 @@ class Points(NamedTuple):
 
 
 def read_points(
-    model: DSGEModel, params: Any, draws: int | None = None, grid: Mapping[str, Any] | None = None
+    model: DSGEModel,
+    params: Any,
+    draws: int | None = None,
+    grid: Mapping[str, Any] | None = None,
+    likelihood: str | None = None,
 ) -> Points:
     """`draws` thins them to at most so many. `grid` adds a dimension for each of its parameters."""
     space = model._space
+    axes = space.named(_axes({} if grid is None else grid))
     if is_result(params):
-        params = parameters_in(params, space.names, model.estimated)
-    given = space.named(params) | space.named(_axes({} if grid is None else grid))
+        given = space.named(parameters_in(params, model, likelihood, axes)) | axes
+    elif isinstance(params, ModeValues):
+        given = space.named((params | axes).parameters(space.names, likelihood))
+    else:
+        given = space.named(params) | axes
+        if likelihood is not None:
+            find_name(likelihood, [])
+        if maps_draws(params):
+            warn_of_absent([name for name in model.estimated if name not in given])
     arrays = {k: v for k, v in given.items() if isinstance(v, xr.DataArray) and v.ndim}
     numbers = {name: value for name, value in given.items() if name not in arrays}
     theta = space.vector(numbers, also_given=arrays)

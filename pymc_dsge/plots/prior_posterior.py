@@ -1,24 +1,20 @@
 """Priors against posteriors."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pymc_dsge import compat
-from pymc_dsge.analysis.posterior_draws import mode_of, own_prior_draws, scalar_posterior
+from pymc_dsge.analysis.marginals import Marginals, chosen_labels
+from pymc_dsge.analysis.used_priors import DrawnPrior, UsedPrior
 from pymc_dsge.model.arguments import Names
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.selection import choose
 
 if TYPE_CHECKING:
     from pymc_dsge.model import DSGEModel
-
-Density = Callable[[np.ndarray], np.ndarray]
 
 _PRIOR: dict[str, Any] = {"color": panels.GREY, "linestyle": "--", "linewidth": 1.1}
 _POSTERIOR: dict[str, Any] = {"color": panels.INK, "linewidth": 1.5}
@@ -34,11 +30,11 @@ def plot_prior_posterior(
     """Plot each parameter's prior and posterior density in a small panel, and return the figure.
 
     idata : what `pm.sample` or `estimate` returns.
-    var_names : scalar variables of the posterior. By default the model's estimated parameters.
+    var_names : variables of the posterior, by default the parameters that were drawn. A vector has
+        a panel for each element.
     mode : what `find_mode` returns, to be marked. Results of `estimate` hold their own.
 
-    The priors are those of the model file. If the PyMC model had others, add the `prior` group of
-    `pm.sample_prior_predictive()` to `idata`, and they are estimated from its draws.
+    The priors are those that were used, as in `posterior_table`. An unknown one has no curve.
     """
     return prior_posterior_figure(panels.pyplot_figure, model, idata, var_names, mode)
 
@@ -50,18 +46,15 @@ def prior_posterior_figure(
     var_names: Names = None,
     mode: Any = None,
 ) -> Figure:
-    posterior = scalar_posterior(idata)
-    known = [str(name) for name in posterior]
-    if var_names is None:
-        var_names = [name for name in model.estimated if name in known]
-    names = choose(var_names, known, "parameter")
+    result = Marginals(model, idata)
+    names = chosen_labels([result], var_names)
+    posterior, priors, modes = result.draws(names), result.priors(names), result.modes(names, mode)
     figure, axes = panels.titled_panels(new_figure, names)
     panel = dict(zip(names, axes, strict=True))
     smooth = {name: panel[name] for name in names if _has_density(posterior[name].to_numpy())}
     compat.draw_densities(posterior, smooth, **_POSTERIOR)
-    prior_draws, modes = own_prior_draws(idata), mode_of(idata, mode)
     for name, ax in panel.items():
-        _finish_panel(ax, posterior[name].to_numpy(), _prior(name, model, prior_draws))
+        _finish_panel(ax, posterior[name].to_numpy(), priors[name])
         if name in modes:
             ax.axvline(modes[name], **_MODE)
     looks = {"prior": _PRIOR, "posterior": _POSTERIOR} | ({"mode": _MODE} if modes else {})
@@ -73,23 +66,11 @@ def _has_density(draws: np.ndarray) -> bool:
     return bool(np.isfinite(draws).all()) and len(np.unique(draws)) >= _FEWEST_VALUES
 
 
-def _prior(name: str, model: "DSGEModel", draws: xr.Dataset) -> tuple[Density, np.ndarray] | None:
-    """A parameter's prior density, and the interval that holds nearly all of its mass."""
-    if name in draws and _has_density(values := draws[name].to_numpy().ravel()):
-        from scipy.stats import gaussian_kde, iqr
-
-        # Silverman's rule on the quartiles, since a fat tail inflates the standard deviation.
-        spread = iqr(values, scale="normal") / values.std() or 1.0
-        density = gaussian_kde(values, 0.9 * spread * len(values) ** -0.2)
-        return density, np.quantile(values, _PRIOR_TAILS)
-    if name in model.priors:
-        return model.priors[name].density, model.priors[name].quantile(_PRIOR_TAILS)
-    return None
-
-
-def _finish_panel(ax: Axes, draws: np.ndarray, prior: tuple[Density, np.ndarray] | None) -> None:
+def _finish_panel(ax: Axes, draws: np.ndarray, prior: UsedPrior | None) -> None:
     """Add the prior, and choose limits at which the posterior stays legible."""
     draws = draws[np.isfinite(draws)]
+    if isinstance(prior, DrawnPrior) and not _has_density(prior.draws):
+        prior = None
     panels.tidy(ax)
     ax.yaxis.set_visible(False)
     ax.spines["left"].set_visible(False)
@@ -104,14 +85,14 @@ def _finish_panel(ax: Axes, draws: np.ndarray, prior: tuple[Density, np.ndarray]
     else:
         ax.vlines(np.unique(draws), 0, 0.5, transform=ax.get_xaxis_transform(), **_POSTERIOR)
     if prior is not None:
-        density, (prior_low, prior_high) = prior
+        prior_low, prior_high = prior.quantile(_PRIOR_TAILS)
         reach = _REACH * (high - low) or np.inf
         low, high = np.clip(prior_low, low - reach, low), np.clip(prior_high, high, high + reach)
     margin = 0.04 * (high - low) or 0.5
     ax.set_xlim(low - margin, high + margin)
     if prior is not None:
         x = np.linspace(*ax.get_xlim(), 200)
-        y = np.nan_to_num(density(x), posinf=0.0)
+        y = np.nan_to_num(prior.density(x), posinf=0.0)
         ax.plot(x, y, **_PRIOR)
         peak = np.clip(y.max(), peak, 2 * peak) or y.max()
     ax.set_ylim(0, 1.08 * peak or 1.0)

@@ -1,6 +1,5 @@
 """The table of priors and posteriors that a paper prints."""
 
-import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -8,13 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pymc_dsge import compat
-from pymc_dsge.analysis.posterior_draws import (
-    drawn_names,
-    mode_of,
-    own_prior_draws,
-    scalar_posterior,
-)
-from pymc_dsge.errors import ArgumentError, DSGEWarning
+from pymc_dsge.analysis.marginals import Marginals, chosen_labels
+from pymc_dsge.analysis.posterior_draws import mode_of
+from pymc_dsge.analysis.used_priors import UsedPrior
+from pymc_dsge.errors import ArgumentError, warn
 from pymc_dsge.report.summary import HDI_PROBABILITY, long_name
 
 if TYPE_CHECKING:
@@ -34,10 +30,12 @@ def posterior_table(
     idata : a sampler's result, or a dict of them by name, to set side by side. `model` and `mode`
         may then be dicts with the same names.
     mode : what `find_mode` returns. Results of `estimate` hold their own.
-    var_names : by default the estimated parameters that any of the results has.
+    var_names : by default the parameters that were drawn in any of the results. A vector has a row
+        for each element, such as `phi[US]`.
 
-    The columns have two levels. Priors are the file's, unless a result of PyMC's own has a `prior`
-    group, and are shown once if the results agree on them.
+    The columns have two levels. The priors are those that were used, and are shown once if the
+    results agree on them. One that the result does not describe, such as a hierarchical one, is
+    taken from its `prior` group, or else left blank.
     """
     several = isinstance(idata, dict)
     results = idata if several else {"posterior": idata}
@@ -46,17 +44,20 @@ def posterior_table(
     models, modes = (
         _for_each(x, results, several, what) for x, what in ((model, "model"), (mode, "mode"))
     )
-    drawn = {name: scalar_posterior(result) for name, result in results.items()}
-    known = {k: None for draws in drawn.values() for k in draws}
-    names = drawn_names(
-        known, var_names, [*dict.fromkeys(k for m in models.values() for k in m.estimated)]
-    )
-    priors, posteriors = {}, {}
-    for title, result in results.items():
-        draws = drawn[title][[name for name in names if name in drawn[title]]]
-        priors[title] = _priors(models[title], own_prior_draws(result), list(map(str, draws)))
-        posteriors[title] = _posteriors(draws, mode_of(result, modes[title]), title)
-    labels = [next(filter(None, (long_name(m, k) for m in models.values())), "") for k in names]
+    drawn = {title: Marginals(models[title], result) for title, result in results.items()}
+    names = chosen_labels(list(drawn.values()), var_names)
+    priors, posteriors, long_names = {}, {}, dict[str, str]()
+    for title, result in drawn.items():
+        own = [name for name in names if result.labels(name) == [name]]
+        if not mode_of(results[title], modes[title]):
+            cure = "Pass mode=find_mode(), called in its pm.Model."
+            warn(f"The result '{title}' holds no mode. {cure}")
+        priors[title] = _priors(result.priors(own))
+        posteriors[title] = _posteriors(result.draws(own), result.modes(own, modes[title]))
+        for name in own:
+            meaning = long_name(models[title], result.parameters.get(name, name))
+            long_names[name] = long_names.get(name) or meaning
+    labels = [long_names.get(name, "") for name in names]
     blocks = {"": pd.DataFrame({"long_name": labels}, names)} | _arrange(priors, posteriors)
     return pd.concat(blocks, axis=1).reindex(names).rename_axis("parameter")
 
@@ -76,22 +77,12 @@ def _for_each(value: Any, results: Mapping[str, Any], several: bool, what: str) 
     return {name: value.get(name) for name in results}
 
 
-def _priors(model: "DSGEModel", draws: Any, names: list[str]) -> pd.DataFrame:
-    def row(name: str) -> tuple[Any, float, float]:
-        if name in draws:
-            return "drawn", float(draws[name].mean()), float(draws[name].std())
-        prior = model.priors.get(name)
-        return (prior.shape, prior.mean, prior.sd) if prior else (None, np.nan, np.nan)
-
-    return pd.DataFrame(list(map(row, names)), names, ["shape", "mean", "sd"])
+def _priors(priors: Mapping[str, UsedPrior | None]) -> pd.DataFrame:
+    rows = [(p.shape, p.mean, p.sd) if p else (None, np.nan, np.nan) for p in priors.values()]
+    return pd.DataFrame(rows, list(priors), ["shape", "mean", "sd"])
 
 
-def _posteriors(draws: Any, mode: Mapping[str, Any], title: str) -> pd.DataFrame:
-    if not mode:
-        message = (
-            f"The result '{title}' holds no mode. Pass mode=find_mode(), called in its pm.Model."
-        )
-        warnings.warn(message, DSGEWarning, stacklevel=3)
+def _posteriors(draws: Any, mode: Mapping[str, float]) -> pd.DataFrame:
     intervals = compat.hdi(draws, HDI_PROBABILITY) if draws else np.empty((0, 2))
     rows = [
         (float(mode.get(name, np.nan)), float(x.mean()), float(x.std(ddof=1)), *interval)

@@ -101,29 +101,6 @@ def test_predictive_sampling_and_loo(nk, presample, tmp_path):
         )
 
 
-def test_solving_draws_uses_the_values_that_the_likelihood_used(nk, nk_data):
-    with pm.Model():
-        params = {"kappa": 0.4, "rho": pm.Beta("rho", 5, 5), "phi": 1 + pm.HalfNormal("excess")}
-        dsge.dsge_likelihood("obs", nk, params, nk_data)
-        with pytest.raises(dsge.DSGEError, match=r"Deterministic\('phi'"):
-            nk.solve(pm.sample_prior_predictive(3, var_names=["rho", "excess"]))
-        pm.Deterministic("phi", params["phi"])
-        idata = pm.sample_prior_predictive(3, var_names=["rho", "phi"], random_seed=1)
-    used = nk.solve(idata).parameters
-    assert (used.sel(parameter="kappa") == 0.4).all()
-    np.testing.assert_array_equal(used.sel(parameter="phi"), idata.prior.phi)
-
-
-@pytest.mark.parametrize("override", [lambda phi: 2.0, lambda phi: phi + 1])
-def test_draws_of_a_namesake_that_the_likelihood_did_not_use(nk, nk_data, override):
-    with pm.Model():
-        params = dsge.priors(nk)
-        dsge.dsge_likelihood("obs", nk, params | {"phi": override(params["phi"])}, nk_data)
-        idata = pm.sample_prior_predictive(3, var_names=["phi"])
-    with pytest.raises(dsge.DSGEError, match="likelihood used for phi"):
-        nk.solve(idata)
-
-
 def test_the_density_of_other_data(nk):
     with pm.Model():
         observed = dsge.dsge_likelihood("obs", load("ar1"), {"rho": 0.0}, {"y": [0.0, 0.0]})

@@ -54,6 +54,11 @@ def test_a_hierarchy_against_its_closed_form(hierarchy):
     assert set(groups(idata)["observed_data"]) == {"survey", "sample0", "sample1"}
     assert "sample0_settings" in idata.constant_data
     assert "shares[2]" in idata["mode"]["parameter"].values
+    with pytest.warns(dsge.DSGEWarning, match=r"Potential \(persistent\)"):
+        table = dsge.posterior_table(load("ar1"), idata, var_names=["rho", "mu", "shares"])
+    assert list(table.index)[:4] == ["rho", "means[cz]", "means[cn]", "shares[a]"]
+    assert table.loc["rho", "prior"].tolist() == ["uniform", 0.5, pytest.approx(12**-0.5)]
+    assert table["posterior", "mode"].iloc[3:].sum() == pytest.approx(1)
     with context:
         theirs = pm.sample(
             5,

@@ -78,7 +78,9 @@ def test_a_users_model_with_a_discrete_variable_a_potential_and_an_initval():
     assert_mean(idata.posterior.shifted.values.astype(float), special.softmax(joint)[1])
     np.testing.assert_allclose(idata.posterior.twice, 2 * idata.posterior.mu)
     for method in ("smc", "bridge"):
-        estimate = dsge.log_marginal_likelihood(idata, method)
+        with pytest.warns(dsge.DSGEWarning, match=r"Potential \(constant\).*as likelihood"):
+            estimate = dsge.log_marginal_likelihood(idata, method)
+        assert estimate.prior_mass == 1
         assert estimate.value == pytest.approx(special.logsumexp(joint), abs=0.1)
 
 

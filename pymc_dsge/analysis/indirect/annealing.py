@@ -19,6 +19,7 @@ from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names, seed_of, select, whole_number
+from pymc_dsge.model.mode_values import as_parameters
 from pymc_dsge.model.points import read_values
 from pymc_dsge.progress import progress
 
@@ -96,7 +97,8 @@ def indirect_inference_estimate(
     test = run_test(
         design, points._replace(thetas=at(table["estimate"])[None]), sample, seed, False
     )
-    given = {name: float(value) for name, value in model._space.named(params).items()}
+    named = model._space.named(as_parameters(params, model._space.names))
+    given = {name: float(value) for name, value in named.items()}
     return WaldEstimate(given | table["estimate"].to_dict() | test.refitted, table, test, start)
 
 

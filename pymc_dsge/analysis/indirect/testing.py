@@ -21,6 +21,7 @@ from pymc_dsge.kernels.threads import in_chunks
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names, seed_of
 from pymc_dsge.model.memory import check_fits
+from pymc_dsge.model.mode_values import as_parameters
 from pymc_dsge.model.points import Points, read_points, read_values
 from pymc_dsge.model.state_space import solve_all
 from pymc_dsge.progress import progress
@@ -39,13 +40,15 @@ def indirect_inference_test(
     bootstraps: int = 1000,
     *,
     draws: int | None = None,
+    likelihood: str | None = None,
     random_seed: Any = None,
     progressbar: bool = True,
     **options: Any,
 ) -> WaldTest:
     """Could the model have produced these data? Compare their descriptors with its samples'.
 
-    params, draws : as in `DSGEModel.solve`. Each draw is tested, with the same random numbers.
+    params, draws, likelihood : as in `DSGEModel.solve`. Each draw is tested, with the same random
+        numbers.
     variables : by default the observables. Each needs a column in `data`, without gaps.
     data : None for the model's own datafile. `loglinear` and `prefilter` apply to them.
 
@@ -61,7 +64,7 @@ def indirect_inference_test(
         DataFrame to numbers.
     """
     model = model._at_estimation
-    points = read_points(model, params, draws)
+    points = read_points(model, params, draws, likelihood=likelihood)
     design = design_at(
         model, points, options | {"variables": variables, "lags": lags, "bootstraps": bootstraps}
     )
@@ -83,7 +86,8 @@ def indirect_inference_grid(
     names, values = key if isinstance(key, tuple) else (key,), read_values(key, listed)
     model = model._at_estimation
     one_point(model, params)
-    given = model._space.named(params) | dict.fromkeys(names, xr.DataArray(values, dims="value"))
+    base = model._space.named(as_parameters(params, model._space.names))
+    given = base | dict.fromkeys(names, xr.DataArray(values, dims="value"))
     test = indirect_inference_test(model, given, data, **options)
     columns = {
         name: getattr(test, name).values for name in ("wald", "percentile", "p_value", "t_stat")

@@ -11,13 +11,15 @@ import pymc as pm
 import xarray as xr
 
 from pymc_dsge import compat
+from pymc_dsge.analysis.marginals import potentials_in
 from pymc_dsge.bayes.evidence import estimators
 from pymc_dsge.bayes.evidence.record import GROUP, attach_record
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import MASS_PREFIX
 from pymc_dsge.bayes.results import mark_format, read_groups
-from pymc_dsge.errors import ArgumentError, DSGEWarning, did_you_mean
+from pymc_dsge.errors import ArgumentError, DSGEWarning, did_you_mean, warn
 from pymc_dsge.model.fit import DIFFUSE_SUFFIX
+from pymc_dsge.model.record import records_among
 
 METHODS = ("bridge", "smc", "harmonic", "importance")
 _R_HAT_LIMIT = 1.05
@@ -33,7 +35,8 @@ class MarginalLikelihood:
         written, and as zero outside its bounds and where there is no unique stable solution.
     se : the Monte Carlo standard error of `value`.
     prior_mass : the share of the prior that is left. `value - log(prior_mass)` is the log marginal
-        likelihood under the prior renormalised to it.
+        likelihood under the prior renormalised to it. A `pm.Potential` counts as likelihood, but
+        where it is minus infinity the prior is cut.
     """
 
     value: float
@@ -105,6 +108,13 @@ def from_stored(idata: Any, method: str | None, name: str | None = None) -> Marg
             DSGEWarning,
             stacklevel=3,
         )
+    if potentials := potentials_in(found):
+        warn(
+            f"A pm.Potential ({potentials}) may be prior or likelihood, and the marginal likelihood"
+            f"{of} takes it as likelihood: it is added to the log density as it stands. prior_mass "
+            "counts only where it is minus infinity. So if it reweights the prior, prior_mass and "
+            "the renormalised figures leave that out."
+        )
     prior_mass = math.nan if record is None else record.attrs["prior_mass"]
     return MarginalLikelihood(float(value), float(se), float(prior_mass), method)
 
@@ -118,8 +128,14 @@ def diffuse_terms(found: Mapping[str, xr.Dataset]) -> int:
 
 def _log_mass_within_bounds(found: Mapping[str, xr.Dataset]) -> float:
     """SMC draws from priors that are renormalised to their bounds. Dynare's are not."""
-    constants = found.get("constant_data", xr.Dataset()).data_vars
-    return sum(math.log(x.values.item()) for key, x in constants.items() if MASS_PREFIX in str(key))
+    constants = found.get("constant_data", xr.Dataset())
+    masses = [x.values.item() for key, x in constants.items() if MASS_PREFIX in str(key)]
+    # `pm.do` and `pm.observe` take a variable's prior away.
+    held = {*constants, *found.get("observed_data", ())}
+    priors = {k: x for record in records_among(constants.coords) for k, x in record.priors.items()}
+    return sum(map(math.log, masses)) - sum(
+        priors[k].get("log_cut", 0) for k in priors if k in held
+    )
 
 
 def _far_from_bridge(value: float, se: float, record: xr.Dataset) -> list[str]:

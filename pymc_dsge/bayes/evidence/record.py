@@ -13,6 +13,7 @@ import xarray as xr
 
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.compat import groups
+from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.program import Floats
 
 GROUP = "evidence"
@@ -71,6 +72,7 @@ def attach_record(
             "degrees_of_freedom": _DEGREES_OF_FREEDOM,
             "log_determinant": 2 * np.log(np.diag(root)).sum(),
             "prior_mass": math.exp(posterior.log_cut) * _share_that_solves(posterior, rng, threads),
+            "potentials": in_words(x.name for x in posterior.context.potentials),
         },
     )
 

@@ -1,0 +1,120 @@
+"""Write the record of where a likelihood's values came from. `model.record` describes it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pytensor.graph.basic import Constant
+from pytensor.graph.traversal import ancestors
+from pytensor.tensor.subtensor import Subtensor
+
+from pymc_dsge.bayes.prior_record import describe_priors
+from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.draws import constant_in
+from pymc_dsge.model.likelihood import Likelihood
+from pymc_dsge.model.record import (
+    EXPRESSIONS_SUFFIX,
+    RECORD_SUFFIX,
+    SETTINGS_SUFFIX,
+    Record,
+    Source,
+    records_among,
+    write_records,
+)
+
+
+def record_likelihood(
+    name: str, likelihood: Likelihood, fixed: Floats, given: Mapping[str, Any]
+) -> None:
+    """Add the record to the enclosing model. `given` holds numbers and PyTensor scalars."""
+    context, names = pm.modelcontext(None), likelihood.model._space.names
+    root, full_name = context.root, context.name_for(name)
+    named = {x: k for k, x in root.named_vars.items() if x not in root.potentials}
+    sources = {key: _source(value, named, root) for key, value in given.items()}
+    if expressions := [key for key, source in sources.items() if source is None]:
+        sources |= _record_expressions(name, {key: given[key] for key in expressions})
+    used = set(ancestors([given[key] for key in expressions], blockers=root.basic_RVs))
+    described = {key for record in records_among(root.coords) for key in record.priors}
+    record = Record(
+        full_name,
+        likelihood.start.name.lower(),
+        {key: source for key in names if (source := sources.get(key)) is not None},
+        {key: float(x) for key, x in zip(names, fixed, strict=True) if key not in given},
+        [rv.name for rv in root.free_RVs if rv in used],
+        [key for key in names if key in root.named_vars],
+        describe_priors(root, described),
+        [potential.name for potential in root.potentials],
+    )
+    dim = f"{full_name}{SETTINGS_SUFFIX}{RECORD_SUFFIX}"
+    context.add_coord(dim, [write_records([record])])
+    pm.Data(f"{name}{SETTINGS_SUFFIX}", np.zeros(1), dims=dim)
+
+
+def _source(value: Any, named: Mapping[Any, str], root: pm.Model) -> float | Source | None:
+    """None for an expression."""
+    if isinstance(value, float):
+        return value
+    index: list[int] = []
+    while value not in named and (step := _whole_indices(value)):
+        value, index = value.owner.inputs[0], [*step, *index]
+    if value not in named:
+        return float(value.data[tuple(index)]) if isinstance(value, Constant) else None
+    dims = root.named_vars_to_dims.get(named[value]) or [None] * len(index)
+    coords = (root.coords.get(dim) for dim in dims)
+    labels = (x[i] if x else "" for x, i in zip(coords, index, strict=True))
+    return Source(
+        named[value], tuple(index), tuple(x if isinstance(x, str) else "" for x in labels)
+    )
+
+
+def _whole_indices(value: Any) -> list[int]:
+    """The i and j of x[i, j], if they are plain numbers."""
+    node = value.owner
+    if node is None or not isinstance(node.op, Subtensor):
+        return []
+    sliced = any(isinstance(entry, slice) for entry in node.op.idx_list)
+    plain = not sliced and all(isinstance(x, Constant) for x in node.inputs[1:])
+    return [int(x.data) for x in node.inputs[1:]] if plain else []
+
+
+def _record_expressions(name: str, expressions: Mapping[str, Any]) -> dict[str, Source]:
+    """Have the sampler keep their values, in one vector."""
+    context = pm.modelcontext(None)
+    twins = {x.owner.inputs[0]: x.name for x in context.root.deterministics if x.owner}
+    dim = f"{context.name_for(name)}{EXPRESSIONS_SUFFIX}_parameter"
+    context.add_coord(dim, list(expressions))
+    vector = pt.stack([pt.cast(x, "float64") for x in expressions.values()])
+    variable = pm.Deterministic(f"{name}{EXPRESSIONS_SUFFIX}", vector, dims=dim)
+    return {
+        key: Source(variable.name, (i,), (key,), twins.get(x, ""))
+        for i, (key, x) in enumerate(expressions.items())
+    }
+
+
+def records_of(context: pm.Model) -> list[Record]:
+    """Of the likelihoods that the model still observes."""
+    observed = {rv.name for rv in context.observed_RVs}
+    return [record for record in records_among(context.root.coords) if record.name in observed]
+
+
+def final_records(context: pm.Model, result: Any) -> list[Record]:
+    """With the model's priors as they are now, and the result's constants as numbers."""
+
+    def settle(source: float | Source) -> float | Source:
+        number = constant_in(source, result) if isinstance(source, Source) else None
+        return source if number is None else number
+
+    return [
+        replace(
+            record,
+            given={key: settle(source) for key, source in record.given.items()},
+            namesakes=sorted(record.parameters & context.named_vars.keys()),
+            priors={} if i else describe_priors(context, final=True),
+            potentials=[potential.name for potential in context.potentials],
+            final=True,
+        )
+        for i, record in enumerate(records_of(context))
+    ]
