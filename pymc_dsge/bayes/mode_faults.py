@@ -17,6 +17,7 @@ from pymc_dsge.model.prior import Prior, nears_open_end
 # In PyMC's transformed coordinates, this far out a bounded variable is at its bound.
 _FAR, _FARTHER = 25.0, 30.0
 _AS_HIGH, _CLEARLY_LOWER = 1e-3, 0.5
+_IN_THE_TAIL = 3.0  # a normal density has fallen so far with under 1% of its mass beyond
 _NEAR = 0.05  # standard deviations from an edge
 _AT_PRIORS_END = (
     "mode_at_bound",
@@ -39,15 +40,15 @@ _AT_OPEN_END = (
 
 def mode_faults(density: Density, peak: Peak) -> list[Finding]:
     labels = element_names(density.names, [*density.unflatten(peak.z).values()])
+    flats = [flat_prior(v) for v in density.variables for _ in density.point[v.name].flat]
     with np.errstate(all="ignore"):
-        bounds, edge = dict(_bounds(density, peak)), dict(_edge(density, peak))
+        bounds, edge = dict(_bounds(density, peak, flats)), dict(_edge(density, peak))
     faults = []
 
     def add(code: str, places: Iterable[int], text: str) -> None:
         if names := tuple(labels[i] for i in places):
             faults.append(Finding("warning", code, text.replace("NAMES", in_words(names)), names))
 
-    flats = [flat_prior(v) for v in density.variables for _ in density.point[v.name].flat]
     for code, text in (_AT_PRIORS_END, _AT_FILES_BOUND, _AT_OPEN_END):
         chosen = [i for i in bounds if _kind_of_end(flats[i], bounds[i]) == (code, text)]
         at = in_words(f"{labels[i]} at {bounds[i]:.4g}" for i in chosen)
@@ -89,8 +90,11 @@ def warn_before_sampling(density: Density, peak: Peak) -> None:
     warn_of(mode_faults(density, peak), f"Sampling goes on{repaired}.")
 
 
-def _bounds(density: Density, peak: Peak) -> Iterator[tuple[int, float]]:
-    """Coordinates whose density, in their own units, is as high at one bound as at the peak."""
+def _bounds(density: Density, peak: Peak, flats: list[Prior | None]) -> Iterator[tuple[int, float]]:
+    """Coordinates whose density, in their own units, is as high at one bound as at the peak.
+
+    For a sampler, an end that is no bound of the file's counts as soon as it cuts off some draws.
+    """
 
     def height(z: Floats) -> float:
         return density.value(z) - density.jacobian * density.in_own_units(z)[1]
@@ -99,7 +103,9 @@ def _bounds(density: Density, peak: Peak) -> Iterator[tuple[int, float]]:
     for i, unit in enumerate(np.eye(len(peak.z), dtype=bool)):
         ends = {side: height(np.where(unit, side * _FAR, peak.z)) for side in (-1, 1)}
         for side in ends:
-            if ends[side] > top - _AS_HIGH and not ends[-side] > top - _CLEARLY_LOWER:
+            is_open = (flat := flats[i]) is not None and np.isinf(flat.bounds[side > 0])
+            fall = _IN_THE_TAIL if is_open and density.jacobian else _AS_HIGH
+            if ends[side] > top - fall and not ends[-side] > top - _CLEARLY_LOWER:
                 far, farther = (
                     own_values(density, np.where(unit, side * x, peak.z))[i]
                     for x in (_FAR, _FARTHER)

@@ -51,13 +51,14 @@ def test_a_bound_that_the_file_sets_is_kept_and_named(from_text):
     assert "prior" not in mode.findings[0].message
 
 
-def test_a_sampler_says_which_range_it_takes_and_when_that_cuts_the_draws():
+# The estimate is 170 times the scale, with a standard error of 8% of that.
+@pytest.mark.parametrize(("scale", "cut"), [(1.0, True), (0.52, True), (0.4, False)])
+def test_a_sampler_says_which_range_it_takes_and_when_that_cuts_the_draws(scale, cut):
     model = dsge.load_model(FILE)
     with pm.Model() as context:
         with pytest.warns(dsge.DSGEWarning, match=r"they take \[0, 101\] for stderr_e\."):
-            dsge.dsge_likelihood("obs", model, dsge.priors(model))
+            dsge.dsge_likelihood("obs", model, dsge.priors(model), scale * model.read_data())
         density = density_of(context)
     peak, *_ = find_peaks(density, 2, np.random.default_rng(0), False)
-    (fault,) = mode_faults(density, peak)
-    assert (fault.code, fault.names) == ("mode_beyond_range", ("stderr_e",))
-    assert "The file has no bound there" in fault.message
+    found = [(fault.code, fault.names) for fault in mode_faults(density, peak)]
+    assert found == ([("mode_beyond_range", ("stderr_e",))] if cut else [])
