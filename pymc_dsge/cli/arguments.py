@@ -120,6 +120,21 @@ def _add_inputs(
         help="a file with a column for each observable, or: us (default: the model's datafile)",
     )
     add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by position from 1")
+    add("--cells", metavar="RANGE", help="the part of --data to read, names included, as in B1:D99")
+    add(
+        "--decimal",
+        metavar="MARK",
+        choices=(".", ","),
+        help="the decimal mark of --data, '.' or ',', if the file does not show it",
+    )
+    add(
+        "--dates",
+        metavar="STYLE",
+        type=str.lower,
+        choices=("dmy", "mdy", "quarters", "months"),
+        help="dmy or mdy for 01/04/1999, quarters or months for 1999:2, if --data does not show it",
+    )
+    add("--encoding", metavar="NAME", help="that of --data, as in cp1250, if its names are garbled")
     add(
         "--sample",
         metavar="FROM:TO",

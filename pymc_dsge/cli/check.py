@@ -14,7 +14,8 @@ _WIDEST = 100
 
 def run(options: Namespace) -> int:
     def read(model: DSGEModel) -> Sample | None:
-        asked = (options.data, options.sheet, options.presample, *options.sample)
+        reading = [getattr(options, name) for name in inputs.READING_OPTIONS]
+        asked = (options.data, *reading, options.presample, *options.sample)
         if all(option is None for option in asked) and not names_datafile(model):
             return None
         check_observables(model)

@@ -20,6 +20,8 @@ from pymc_dsge.report.unfinished import Job, others_like
 def run(options: Namespace) -> int:
     job = resumed_job(options) if options.resume else new_job(options)
     model, folder = job.model, RunFolder(job, options)
+    if job.sample.reading:  # first, as a misread table may be why the checks fail
+        terminal.tell(job.sample.reading)
     stop_or_warn(model, job.sample)
     if not options.resume:
         for other in others_like(job, [folder.results.parent, Path("results")]):

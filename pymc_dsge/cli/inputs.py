@@ -17,6 +17,9 @@ from pymc_dsge.model import DSGEModel, load_model
 from pymc_dsge.model.datafile import FileRows, file_rows, names_datafile, whole_file
 from pymc_dsge.model.sample import Sample, read_sample
 
+# Those of `read_data`, under the same names.
+READING_OPTIONS = ("sheet", "cells", "decimal", "dates", "encoding")
+
 
 def check_sampler_options(options: Namespace, sampler: str | None) -> None:
     smc = sampler == "smc"
@@ -37,7 +40,13 @@ def load_data(
     """An example by its name, a file (`./us` is one), or else the model's own datafile."""
     source, sheet, (start, end) = options.data, options.sheet, options.sample
     choices = f"--data takes the path of a data file, or an example: {', '.join(EXAMPLES)}."
+    reading = {name: x for name in READING_OPTIONS if (x := getattr(options, name)) is not None}
     if source is None and names_datafile(model):
+        if flags := [f"--{name}" for name in reading if name != "sheet"]:
+            raise ArgumentError(
+                f"{flags[0]} applies to --data, not to the model's datafile. Give that file with "
+                "--data, and any first_obs and nobs as --sample."
+            )
         if start is None and end is None:
             return file_rows(model, names, sheet)
         whole = whole_file(model, names, sheet)
@@ -50,10 +59,12 @@ def load_data(
     if source in EXAMPLES:
         if sheet is not None:
             raise ArgumentError(f"The example '{source}' has no sheets. Drop --sheet.")
+        if reading:
+            raise ArgumentError(f"The example '{source}' is not a file. Drop --{min(reading)}.")
         return example_data(source, start=start, end=end)
     if source.isalnum() and not Path(source).exists():
         raise DataError(f"There is no data file or example '{source}'. {choices}")
-    return select_sample(read_data(source, sheet=sheet), start, end)
+    return select_sample(read_data(source, names=names, **reading), start, end)
 
 
 def estimation_sample(model: DSGEModel, options: Namespace) -> Sample:

@@ -19,7 +19,7 @@ _OPTIONS = {
     "chains": "chains",
     "random_seed": "seed",
 }
-_OF_THE_MODEL = ("define", "set", "data", "sheet", "presample", "init")
+_OF_THE_MODEL = ("define", "set", "data", *inputs.READING_OPTIONS, "presample", "init")
 
 
 def new_job(options: Namespace) -> Job:
@@ -54,7 +54,8 @@ def resumed_job(options: Namespace) -> Job:
     inputs.check_sampler_options(options, job.settings["sampler"])
     if options.model is not None:
         again = new_job(Namespace(**vars(options) | {"sampler": job.settings["sampler"]}))
-        if not same_problem(job.record(), again.record()):
+        one, other = job.record(), again.record()
+        if not same_problem(one, other) or (options.dates and one["dates"] != other["dates"]):
             raise ArgumentError(f"The run in {folder} is of another model or other data. {cure}")
     elif any(options.sample) or any(getattr(options, x) not in (None, []) for x in _OF_THE_MODEL):
         raise ArgumentError(f"The run in {folder} has its model and data already. {cure}")

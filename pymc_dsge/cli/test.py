@@ -5,6 +5,7 @@ from typing import Any
 
 from pymc_dsge.analysis import indirect_inference_test
 from pymc_dsge.cli import inputs, terminal
+from pymc_dsge.data.reading import reading_of
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.model import DSGEModel, load_model
 from pymc_dsge.model.datafile import FileRows
@@ -28,6 +29,8 @@ def run(options: Namespace) -> int:
     names = dict.fromkeys([*model.observables, *(options.variables or ())])
     data = inputs.load_data(model, options, list(names))
     source, table = (data.name, data.table) if isinstance(data, FileRows) else (options.data, data)
+    if reading := reading_of(table):
+        terminal.tell(reading)
     params = None if options.posterior is None else _posterior(model, options)
     chosen = {name: getattr(options, name) for name in _OPTIONS}
     test = indirect_inference_test(

@@ -12,7 +12,7 @@ MISSING = frozenset(
 # These mean "missing" only among numbers.
 PLACEHOLDERS = frozenset(
     {":", "...", "…", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n.a", "nd", "n.d.", "-nan"}
-    | {"#n/a n/a", "#nv", "#n/d", "#není_k_dispozici"}
+    | {"---", ".....", "#n/a n/a", "#nv", "#n/d", "#není_k_dispozici"}
 )
 INFINITY = re.compile(r"[+-]?(inf|infinity|∞)", re.IGNORECASE)
 # Whether 5% is 5 or 0.05, and whether (5) is negative or provisional, only the author knows.

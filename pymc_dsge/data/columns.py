@@ -1,24 +1,39 @@
 """A table as named columns of equal length."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from pymc_dsge.data.dating import TIME_NAMES
-from pymc_dsge.data.layout import find_body
-from pymc_dsge.data.table import Column, Row, Table, warn
-from pymc_dsge.data.wide import wide_columns
-from pymc_dsge.errors import DataError
+from pymc_dsge.data.table import Column, Row, Table
+from pymc_dsge.errors import DataError, warn
 
 
 @dataclass(frozen=True)
 class Columns:
-    """What a file holds. `blank` are the positions of lines that have not even a separator."""
+    """What a file holds.
+
+    layout : where its names and observations are, in words.
+    left_out : the rows, columns or variables that are neither.
+    blank : the positions of lines that have not even a separator.
+    separator : that of a text file.
+    """
 
     source: str
     columns: list[Column]
+    layout: str
+    left_out: Sequence[str] = ()
     is_sheet: bool = False
     blank: frozenset[int] = field(default_factory=frozenset)
+    separator: str = ""
+
+    @classmethod
+    def of(
+        cls, table: Table, columns: list[Column], layout: str, left_out: Sequence[str]
+    ) -> "Columns":
+        return cls(
+            table.source, columns, layout, left_out, table.is_sheet, separator=table.separator
+        )
 
     def filled(self) -> list[int]:
         """The positions of the rows that hold anything."""
@@ -49,11 +64,8 @@ class Columns:
             )
 
 
-def table_columns(table: Table, wanted: Sequence[str] = ()) -> Columns:
+def columns_below(table: Table, header: Row, rows: list[Row]) -> Columns:
     """Every column that has a name or a cell."""
-    if wide := wide_columns(table):
-        return Columns(table.source, wide, table.is_sheet)
-    header, rows = find_body(table, wanted)
     names = [""] * _has_row_numbers(header, rows) + header.cells
     width = max(number for number, name in enumerate(names, start=1) if name)
     for row in rows:
@@ -63,14 +75,18 @@ def table_columns(table: Table, wanted: Sequence[str] = ()) -> Columns:
         return table.place(rows[position].line, at, names[at])
 
     columns = [
-        Column(
-            name, [row.cells[at] if at < len(row.cells) else "" for row in rows], partial(place, at)
-        )
+        Column(name, [x.cell(at) for x in rows], partial(place, at), table.column_name(at, name))
         for at, name in enumerate(names)
     ]
-    blank = frozenset(position for position, row in enumerate(rows) if not row.cells)
     kept = [column for column in columns if column.name or any(column.cells)]
-    return Columns(table.source, kept, table.is_sheet, blank)
+    layout = (
+        f"the names are in {table.lines(header.line)}, and the observations in "
+        f"{table.lines(rows[0].line, rows[-1].line)}"
+    )
+    used = {header.line, *(row.line for row in rows)}
+    left_out = [table.excerpt(x) for x in table.rows if x.line not in used and any(x.cells)]
+    blank = frozenset(position for position, row in enumerate(rows) if not row.cells)
+    return replace(Columns.of(table, kept, layout, left_out), blank=blank)
 
 
 def _has_row_numbers(header: Row, rows: list[Row]) -> bool:

@@ -1,7 +1,9 @@
 """The series that Dynare would read from an `estimation` command's `datafile`."""
 
 import os
-from collections.abc import Sequence
+import re
+import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +11,21 @@ import pandas as pd
 
 from pymc_dsge.data.cells import is_number
 from pymc_dsge.data.columns import Columns
-from pymc_dsge.data.dating import find_dates
+from pymc_dsge.data.dating import Dating, find_dates
 from pymc_dsge.data.files import WORKBOOKS, read_columns
-from pymc_dsge.data.names import positions
+from pymc_dsge.data.names import MissingSeries, positions
 from pymc_dsge.data.numbers import parse_numbers
-from pymc_dsge.data.table import Column, warn
-from pymc_dsge.errors import DataError
+from pymc_dsge.data.reading import with_reading
+from pymc_dsge.data.table import Column
+from pymc_dsge.errors import DataError, DSGEWarning, warn
+from pymc_dsge.finding import counted
 from pymc_dsge.matlab.folder import find_file
 
 _EXTENSIONS = (".m", ".mat", ".csv", ".xls", ".xlsx")
+_OPTION = re.compile(r"\. Give dates=.*|, or choose [^.]* --cells")  # a datafile has neither
 _AS_DYNARE = (
     "As in Dynare, the rows are taken in the file's order as consecutive periods, without their "
-    "dates. To go by the dates, pass read_data(path) as the data."
+    "dates. To go by the dates, pass read_data(path) as the data, or give --data."
 )
 
 
@@ -36,20 +41,72 @@ def read_observables(
     The index is the file's dates if they rise by one period a row. If they do anything else the
     rows stay as they are, numbered from 0, with a warning. Faults in other columns do not matter.
     """
-    file = _with_extension(Path(path).expanduser())
-    if file.suffix.lower() in WORKBOOKS:
-        found = read_columns(file, sheet=sheet or None, cells=cells or None, wanted=names)
-    else:  # Dynare ignores xls_sheet and xls_range here
-        found = read_columns(file, wanted=names)
+    first, *others = _candidates(Path(path).expanduser())
+    if not others:
+        return _read(first, names, sheet, cells)
+    return _agreed([first, *others], lambda file: _read(file, names, sheet, cells))
+
+
+def _read(
+    file: Path, names: Sequence[str], sheet: str | int | None, cells: str | None
+) -> pd.DataFrame:
+    if file.suffix.lower() not in WORKBOOKS:  # Dynare ignores xls_sheet and xls_range then
+        sheet = cells = None
+    found = read_columns(
+        file, sheet=sheet or None, cells=cells or None, wanted=names, only_wanted=True
+    )
     headings = [column.name for column in found.columns]
     places = positions(headings, names, f"The data in {found.source}")
     rows = _rows(found)
     found.warn_of_empty_rows(rows)
     series = [found.columns[at].take(rows) for at in places]
     others = [column for at, column in enumerate(found.columns) if at not in places]
-    dates, witnesses = _dates([column.take(rows) for column in others])
-    values = parse_numbers(series, None, witnesses)
-    return pd.DataFrame(dict(zip(names, values, strict=True)), index=dates)
+    dating, witnesses = _dating([column.take(rows) for column in others])
+    values = parse_numbers(series, None, witnesses, found.separator)
+    table = pd.DataFrame(dict(zip(names, values, strict=True)), index=_regular(dating))
+    if trimmed := len(found.without_blank_lines()) - len(rows):
+        ends = f"{counted(trimmed, 'row')} without numbers at the ends"
+        return with_reading(table, found, dating, [ends])
+    return with_reading(table, found, dating)
+
+
+def _agreed(files: list[Path], read: Callable[[Path], pd.DataFrame]) -> pd.DataFrame:
+    """Dynare refuses a name that fits several files. Where it cannot matter which, one will do."""
+    could_be = (
+        f"The data file {files[0].with_suffix('')} could be {' or '.join(x.name for x in files)}"
+    )
+    cure = "Add the extension of the one to read."
+    tables, lacking = {}, []
+    for file in files:
+        try:
+            with warnings.catch_warnings(action="ignore", category=DSGEWarning):
+                tables[file] = read(file)
+        except MissingSeries as error:
+            lacking.append(error)
+        except DataError as error:
+            raise DataError(f"{could_be}. {cure} One cannot be read: {error}") from None
+    if not tables:
+        raise DataError(f"{could_be}, but none has all the observables. {lacking[0]}")
+    chosen = max(tables, key=lambda file: isinstance(tables[file].index, pd.PeriodIndex))
+    for file, table in tables.items():
+        if difference := _difference(tables[chosen], table):
+            raise DataError(
+                f"{could_be}, and {chosen.name} and {file.name} differ in {difference}. {cure}"
+            )
+    reason = "their observations agree" if len(tables) > 1 else "it alone has all the observables"
+    warn(f"{could_be}. {chosen.name} was read, as {reason}. Add its extension: Dynare needs it.")
+    return read(chosen)
+
+
+def _difference(one: pd.DataFrame, other: pd.DataFrame) -> str:
+    if len(one) != len(other):
+        return f"their rows, {len(one)} against {len(other)}"
+    rounding = 1e-13 * one.abs().max().fillna(0).to_numpy()  # Excel keeps 15 digits
+    unequal = ~np.isclose(one.to_numpy(), other.to_numpy(), 0, rounding, equal_nan=True)
+    for row, column in np.argwhere(unequal)[:1]:
+        return f"row {row + 1} of {one.columns[column]}"
+    dated = isinstance(other.index, pd.PeriodIndex)
+    return "their dates" if dated and not one.index.equals(other.index) else ""
 
 
 def _rows(found: Columns) -> list[int]:
@@ -63,40 +120,40 @@ def _rows(found: Columns) -> list[int]:
     return rows[numbered[0] : numbered[-1] + 1]
 
 
-def _dates(columns: list[Column]) -> tuple[pd.PeriodIndex | None, list[Column]]:
-    """The rows' dates if they are regular, and the columns that are known not to be dates."""
+def _dating(columns: list[Column]) -> tuple[Dating | None, list[Column]]:
+    """The rows' dates, and the columns that are known not to be dates."""
     try:
         dating = find_dates(columns, None)
     except DataError as error:
-        warn(f"{str(error).split('. Give read_data')[0].removesuffix('.')}. {_AS_DYNARE}")
+        warn(f"{_OPTION.sub('', str(error)).removesuffix('.')}. {_AS_DYNARE}")
         return None, []
+    return dating, [column for column in columns if not dating or column is not dating.column]
+
+
+def _regular(dating: Dating | None) -> pd.PeriodIndex | None:
+    """The dates, if they rise by one period a row."""
     if dating is None:
-        return None, columns
-    index, rest = dating.index, [column for column in columns if column is not dating.column]
+        return None
+    index = dating.index
     if (breaks := np.diff(index.asi8) != 1).any():
         at = int(breaks.argmax()) + 1
         warn(f"{dating.column.place(at)}: {index[at]} comes after {index[at - 1]}. {_AS_DYNARE}")
-        return None, rest
-    return index, rest
+        return None
+    return index
 
 
-def _with_extension(path: Path) -> Path:
-    """The file, in any letter case: many models were written on Windows."""
+def _candidates(path: Path) -> list[Path]:
+    """The files that the name could mean, in any letter case: many models are from Windows."""
     if path.suffix and (file := find_file(path.parent, path.name)):
-        return file
+        return [file]
     found = [x for ending in _EXTENSIONS if (x := find_file(path.parent, path.name + ending))]
     if not found and path.suffix:
         if os.path.exists(path) and not path.is_dir():  # noqa: PTH110
             raise DataError(f"{path} is a pipe or a device. Name an ordinary data file.")
-        return path
+        return [path]
     if not found:
         raise DataError(
             f"There is no data file {path} with any of the extensions {', '.join(_EXTENSIONS)} "
             f"(looked in {path.absolute().parent}). Check the path."
         )
-    if len(found) > 1:
-        raise DataError(
-            f"The data file {path} could be {' or '.join(file.name for file in found)}. "
-            "Add the extension of the one to read."
-        )
-    return found[0]
+    return found

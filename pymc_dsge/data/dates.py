@@ -8,8 +8,8 @@ import pandas as pd
 from pymc_dsge.data.limits import SKIPPED_PERIODS
 from pymc_dsge.data.periods import FORMS, parse_period
 from pymc_dsge.data.spellings import PLAIN, Stamp, readings
-from pymc_dsge.data.table import Column, quote, warn
-from pymc_dsge.errors import DataError
+from pymc_dsge.data.table import Column, quote
+from pymc_dsge.errors import DataError, warn
 
 STYLES = ("dmy", "mdy", "quarters", "months")
 _MONTHS_IN = {"M": 1, "Q": 3, "Y": 12}
@@ -54,7 +54,7 @@ def _unread(column: Column, position: int) -> NotDates:
         problem = f"{quote(cell)} is another kind of date than the others"
     return NotDates(
         f"{column.place(position)}: {problem}. Write all dates in one form, such as {FORMS}, "
-        "or give read_data the table's cells=."
+        "or choose the table with cells= or --cells."
     )
 
 
@@ -65,7 +65,7 @@ def _refuse_either_order(column: Column, first: list[Stamp], second: list[Stamp]
             raise column.error(
                 position,
                 f"{quote(column.cells[position])} could have the day or the month first. Give "
-                "read_data dates='dmy' or dates='mdy', or write dates as 1966Q1 or 1966-01-01.",
+                "dates= or --dates as 'dmy' or 'mdy', or write dates as 1966Q1 or 1966-01-01.",
             )
 
 
@@ -75,8 +75,8 @@ def _periods(column: Column, stamps: list[Stamp]) -> pd.PeriodIndex:
         if stamp.unit != unit:
             raise NotDates(
                 f"{column.place(position)}: {quote(column.cells[position])} is another kind of "
-                f"date than {quote(column.cells[0])}. Write all dates in one form, or give "
-                "read_data the cells= of one kind."
+                f"date than {quote(column.cells[0])}. Write all dates in one form, or choose "
+                "those of one kind with cells= or --cells."
             )
     if unit == "D":
         steps = np.abs(np.diff(_months(list(dict.fromkeys(stamps)))))
@@ -106,8 +106,8 @@ def _most_regular(column: Column, indexes: dict[str, pd.PeriodIndex]) -> pd.Peri
             one, another = list(best)[:2]
             raise column.error(
                 at,
-                f"{quote(column.cells[at])} could be {first[at]} or {other[at]}. Give read_data "
-                f"dates={one!r} or dates={another!r}, or write dates as 1966Q1 or 1966M01.",
+                f"{quote(column.cells[at])} could be {first[at]} or {other[at]}. Give dates= or "
+                f"--dates as {one!r} or {another!r}, or write dates as 1966Q1 or 1966M01.",
             )
     return first
 

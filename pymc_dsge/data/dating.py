@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 import pandas as pd
 
 from pymc_dsge.data.cells import is_number, parse_number
+from pymc_dsge.data.coded_dates import coded_dates
 from pymc_dsge.data.dates import NotDates, count_breaks, parse_dates
+from pymc_dsge.data.labels import check_headings, check_labels
 from pymc_dsge.data.numbers import holds_numbers
 from pymc_dsge.data.periods import FORMS, parse_period
 from pymc_dsge.data.spellings import readings
-from pymc_dsge.data.table import Column, warn
-from pymc_dsge.errors import DataError
+from pymc_dsge.data.table import Column
+from pymc_dsge.errors import DataError, warn
 
 _CALENDAR_NAMES = frozenset({"date", "dates", "observation_date", "quarter", "month"})
 _SURE_NAMES = _CALENDAR_NAMES | {"", "period", "time", "year"}
@@ -35,11 +37,15 @@ _SAMPLE = 200
 
 @dataclass(frozen=True)
 class Dating:
-    """The rows' periods, the cells they were read from, and the columns that were used up."""
+    """The rows' periods, the cells they were read from, and the columns that were used up.
+
+    by_values : whether nothing but their values told them from a series or from notes.
+    """
 
     index: pd.PeriodIndex
     column: Column
     spent: tuple[Column, ...]
+    by_values: bool = False
 
 
 def find_dates(columns: list[Column], style: str | None) -> Dating | None:
@@ -57,20 +63,49 @@ def find_dates(columns: list[Column], style: str | None) -> Dating | None:
         if named_style or _most([bool(readings(cell)) for cell in joined.cells]):
             spent = (year, part) if year.name.lower() in _SURE_NAMES else ()
             return Dating(parse_dates(joined, named_style or style), joined, spent)
+    for column in columns:  # in SDMX, the keys to its left may look more like dates than years do
+        if column.name.startswith("TIME_PERIOD") and all(map(YEAR.fullmatch, column.cells)):
+            return Dating(parse_dates(column, style).rename(None), column, ())
     leading = [x for x in columns if x is columns[0] or x.name.lower() in _SURE_NAMES]
     if column := next(filter(_looks_dated, leading), next(filter(_has_years, columns), None)):
         return Dating(parse_dates(column, style), column, (column,))
     for column in columns:
         if (index := _possible_dates(column, column is columns[0], style)) is not None:
-            return Dating(index.rename(None), column, () if column.name else (column,))
+            by_values = column.name.lower() not in TIME_NAMES or not is_number(column.cells[0])
+            return Dating(index.rename(None), column, () if column.name else (column,), by_values)
+    if dating := _by_values(columns, style):
+        return dating
+    _check_undated(columns)
+    return None
+
+
+def _by_values(columns: list[Column], style: str | None) -> Dating | None:
+    """Under any heading: coded dates, or years beside the numbers of their quarters or months."""
+    candidates: list[tuple[Column, tuple[Column, ...]]] = [(x, (x,)) for x in columns]
+    for left, right in pairwise(columns):
+        for year, part in ((left, right), (right, left)):
+            if _are_repeated_years(year):
+                candidates.append((_join(year, part), (year, part)))
+    for column, sources in candidates:
+        if (index := coded_dates(column, style)) is not None:
+            unnamed = tuple(source for source in sources if not source.name)
+            return Dating(index.rename(None), column, unnamed, by_values=True)
+    return None
+
+
+def _check_undated(columns: list[Column]) -> None:
+    """Rows without dates are taken in their order, so anything that speaks against it is said."""
     for column in columns:
         _refuse_countdown(column)
+    if not columns or check_labels(columns):
+        return
+    check_headings(columns)
+    for column in columns:
         if column.name.lower() in _CALENDAR_NAMES and not holds_numbers(column):
             warn(
                 f"{column.place(0)}: the column is not read as dates, so the rows are taken as "
                 f"consecutive periods, oldest first. Write dates as {FORMS}."
             )
-    return None
 
 
 def _with_years_carried(column: Column) -> Column | None:
@@ -82,7 +117,7 @@ def _with_years_carried(column: Column) -> Column | None:
     for cell in column.cells:
         year = YEAR.match(cell) or year
         cells.append(year[0] + cell if BARE_QUARTER.fullmatch(cell) else cell)
-    return Column(column.name, cells, column.place)
+    return replace(column, cells=cells)
 
 
 def _most(matches: list[bool]) -> bool:
@@ -133,6 +168,13 @@ def _pairs(columns: list[Column]) -> Iterator[tuple[Column, Column, str | None]]
                 yield year, part, None
 
 
+def _are_repeated_years(column: Column) -> bool:
+    if not YEAR.match(column.cells[0]):
+        return False
+    years = set(column.cells) - {""}
+    return 2 * len(years) <= len(column.cells) and all(YEAR.fullmatch(_whole(x)) for x in years)
+
+
 def _whole(cell: str) -> str:
     return re.sub(r"\.0+$", "", cell)
 
@@ -140,7 +182,7 @@ def _whole(cell: str) -> str:
 def _join(year: Column, part: Column) -> Column:
     years: Iterator[str] = accumulate(year.cells, lambda above, cell: cell or above)
     cells = [f"{_whole(y)} {_whole(p)}" for y, p in zip(years, part.cells, strict=True)]
-    return Column("", cells, part.place)
+    return Column("", cells, part.place, f"{year.label} and {part.label}")
 
 
 def _possible_dates(column: Column, is_first: bool, style: str | None) -> pd.PeriodIndex | None:

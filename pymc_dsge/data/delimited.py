@@ -38,7 +38,7 @@ def split_text(source: str, text: str, area: Range) -> Table:
             rows.append(Row(row.line, row.cells[area.left - 1 : area.right]))
             width = max(width, len(rows[-1].cells))
             check_size(source, rows=len(rows), columns=width)
-    return Table(source, rows, left=area.left - 1)
+    return Table(source, rows, left=area.left - 1, separator=separator)
 
 
 def _separator(source: str, start: str, top: int) -> str:

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pymc_dsge.data.code_pages import decode_table
-from pymc_dsge.data.columns import Columns, table_columns
+from pymc_dsge.data.columns import Columns, columns_below
 from pymc_dsge.data.delimited import split_text
+from pymc_dsge.data.fred import fred_columns
+from pymc_dsge.data.layout import find_body
 from pymc_dsge.data.limits import MAX_BYTES, MAX_SCRIPT_BYTES, too_large
+from pymc_dsge.data.long import sdmx_columns
 from pymc_dsge.data.stata import stata_columns
-from pymc_dsge.data.table import Range
+from pymc_dsge.data.table import Range, Table
 from pymc_dsge.data.variables import matlab_columns
+from pymc_dsge.data.wide import wide_columns
 from pymc_dsge.data.workbook import OLE, ZIP, read_sheet
 from pymc_dsge.errors import ArgumentError, DataError
 
@@ -32,26 +36,42 @@ def read_columns(
     sheet: str | int | None = None,
     cells: str | None = None,
     encoding: str | None = None,
+    dates: str | None = None,
     wanted: Sequence[str] = (),
+    only_wanted: bool = False,
 ) -> Columns:
-    """A workbook is known by its content, since downloads named .xls are often text."""
+    """A workbook is known by its content, since downloads named .xls are often text.
+
+    wanted : names that mark their row, or their column, as that of the names.
+    only_wanted : whether they also choose the sheet, and the variables of a MATLAB file.
+    """
+    needed = wanted if only_wanted else ()
     file, suffix, area = str(path), path.suffix.lower(), Range.parse(cells)
     content = _read_bytes(path)
     if content.startswith((ZIP, OLE)) or (
         suffix == ".xls" and content[:1] == b"\x09" and b"\0" in content[:8]
     ):
         sheet = 1 if sheet is None and cells else sheet
-        return table_columns(read_sheet(file, content, sheet, area, wanted), wanted)
+        return _table_columns(read_sheet(file, content, sheet, area, needed), wanted, dates)
     if sheet is not None and suffix not in WORKBOOKS:
         raise ArgumentError(f"{file} is not a workbook, so it has no sheets. Do not name one.")
     if suffix not in (".dta", ".m", ".mat"):
         text = decode_table(file, content, encoding)
-        return table_columns(split_text(file, text, area), wanted)
+        return _table_columns(split_text(file, text, area), wanted, dates)
     if cells is not None:
-        raise ArgumentError(f"{file} has variables, not cells. Leave out cells=.")
+        raise ArgumentError(f"{file} has variables, not cells. Leave out cells= or --cells.")
     if suffix == ".m" and len(content) > MAX_SCRIPT_BYTES:
         raise too_large(file, MAX_SCRIPT_BYTES // 1_000_000, "MB as a script")
-    return stata_columns(file, content) if suffix == ".dta" else matlab_columns(path, wanted)
+    return stata_columns(file, content) if suffix == ".dta" else matlab_columns(path, needed)
+
+
+def _table_columns(table: Table, wanted: Sequence[str], dates: str | None) -> Columns:
+    return (
+        sdmx_columns(table, wanted, dates)
+        or fred_columns(table, dates)
+        or wide_columns(table, wanted)
+        or columns_below(table, *find_body(table, wanted))
+    )
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -9,13 +9,11 @@ from itertools import dropwhile
 from pymc_dsge.data.cells import Kind, kind
 from pymc_dsge.data.dating import BARE_QUARTER, LIKE_A_DATE, TIME_NAMES, YEAR
 from pymc_dsge.data.names import loose
-from pymc_dsge.data.table import Row, Table, quote, warn
-from pymc_dsge.errors import DataError
+from pymc_dsge.data.summaries import SUMMARY, count_summaries
+from pymc_dsge.data.table import Row, Table, quote
+from pymc_dsge.errors import DataError, warn
 
 VALUES = (Kind.NUMBER, Kind.DATE)
-_SUMMARY = re.compile(
-    r"(grand )?(totals?|sum|mean|average|median|std|celkem|průměr)\b|合计|总计|平均", re.IGNORECASE
-)
 _CAPTION = re.compile(r"\D{2,}[:\N{FULLWIDTH COLON}]")
 _UNIT = re.compile(
     r"[%$€£¥元]|\b(per ?cent(age)?|pct|index|units?|log|n?sa|saar|usd|eur|cny|czk|[bm]l?n|"
@@ -24,7 +22,7 @@ _UNIT = re.compile(
 )
 _RULE = re.compile(r"[-\u2013\u2014]*")  # a line, or "no unit" in every column
 _SCALE = re.compile(r"1?0{3,}\D|(19|20)\d\d[^\d.,]")  # 1000s, 2010=100
-_SAMPLE_CELLS = 20_000
+_SAMPLE_CELLS, _MOST_TITLES = 20_000, 20
 
 
 @dataclass(frozen=True)
@@ -47,26 +45,36 @@ def find_body(table: Table, wanted: Sequence[str] = ()) -> tuple[Row, list[Row]]
         )
     rows = table.rows[filled[0] : filled[-1] + 1]
     roles = _roles(rows)
-    at = _header_position(rows, roles, wanted)
+    first = _first_observation(rows, roles)
+    at = _header_position(rows[:first], roles, wanted)
     header, body = rows[at], rows[at + 1 :]
-    if all(kind(cell) in VALUES or not cell for cell in header.cells):
+    if _is_observation(header, roles) and not _has_all(header, wanted):
         raise DataError(
             f"{table.row_place(header.line)}: the file starts with values. "
             "Put a row with the columns' names above it."
         )
-    units = _count_asides(table, body, roles, below=False)
+    units = _count_details(rows[at + 1 : first], roles)
+    units += _count_asides(table, body[units:], roles, below=False)
     body = body[units:]
     if units or table.is_sheet:
         body = list(dropwhile(lambda row: not any(row.cells), body))
     body = body[: len(body) - _count_asides(table, body[::-1], roles, below=True)]
-    while body and not any(body[-1].cells):
-        body.pop()
+    body = _trimmed(body)
+    if not roles.dates:
+        body = _trimmed(body[: len(body) - count_summaries(table, body, roles.values)])
+        if above := count_summaries(table, body[::-1], roles.values):
+            body = _trimmed(body[above:][::-1])[::-1]
     if not body:
         raise DataError(
             f"{table.row_place(header.line)}: there are no observations below the names. "
             "Add a row a period."
         )
     return header, body
+
+
+def _trimmed(rows: list[Row]) -> list[Row]:
+    """Without the empty rows at the end."""
+    return list(dropwhile(lambda row: not any(row.cells), reversed(rows)))[::-1]
 
 
 def _roles(rows: list[Row]) -> _Roles:
@@ -86,21 +94,63 @@ def _roles(rows: list[Row]) -> _Roles:
     return _Roles(frozenset(values | dates), frozenset(dates))
 
 
-def _header_position(rows: list[Row], roles: _Roles, wanted: Sequence[str]) -> int:
-    """Of the rows above the first observation, the one that best names the columns."""
+def _first_observation(rows: list[Row], roles: _Roles) -> int:
     enough = min(2, len(roles.values))
     observed = (
         at
         for at, row in enumerate(rows)
         if len(roles.cells(row, *VALUES)) >= enough and not roles.cells(row, Kind.TEXT)
     )
-    above = rows[: next(observed, 1)]
+    return next(observed, 1)
+
+
+def _has_all(row: Row, wanted: Sequence[str]) -> bool:
+    return bool(wanted) and set(map(loose, wanted)) <= set(map(loose, row.cells))
+
+
+def _is_observation(row: Row, roles: _Roles) -> bool:
+    """Of the row that would be the names. These may be numbers, as maturities are."""
+    if all(kind(cell) in VALUES or not cell for cell in row.cells):
+        return True
+    numbers = [x for at in roles.values - roles.dates if kind(x := row.cell(at)) is Kind.NUMBER]
+    dates = [row.cell(at) for at in roles.dates]
+    if any(kind(cell) is Kind.DATE or YEAR.fullmatch(cell) for cell in dates):
+        return bool(numbers)
+    return not roles.cells(row, Kind.TEXT) and not all(map(str.isdigit, numbers))
+
+
+def _is_below_names(at: int, rows: list[Row], roles: _Roles) -> bool:
+    """Whether a row has numbers, and a row above it has a name for each."""
+    numbers = [n for n in roles.values - roles.dates if kind(rows[at].cell(n)) is Kind.NUMBER]
+    return bool(numbers) and any(
+        all(kind(row.cell(n)) is Kind.TEXT for n in numbers) for row in rows[:at][:_MOST_TITLES]
+    )
+
+
+def _count_details(rows: list[Row], roles: _Roles) -> int:
+    """Of the rows between the names and the first observation: those down to the last in words.
+
+    Such details of the series may hold dates, as of their start, but no numbers.
+    """
+    count = 0
+    for position, row in enumerate(rows):
+        if roles.cells(row, Kind.NUMBER):
+            break
+        if any(kind(row.cell(at)) is Kind.TEXT for at in roles.dates):
+            count = position + 1
+    return count
+
+
+def _header_position(above: list[Row], roles: _Roles, wanted: Sequence[str]) -> int:
+    """Of the rows above the first observation, the one that best names the columns."""
     sought = set(map(loose, wanted))
 
     def merit(at: int) -> tuple[int, ...]:
         cells, names = above[at].cells, set(roles.cells(above[at], Kind.TEXT))
         series = {x for n, x in enumerate(cells) if x in names and n not in roles.dates}
         return (
+            _has_all(above[at], wanted),
+            not _is_below_names(at, above, roles),
             len(sought.intersection(map(loose, cells))),
             len(series),
             sum(bool(x) for n, x in enumerate(cells) if n in roles.values - roles.dates),
@@ -165,7 +215,7 @@ def _is_label(at: int, cell: str, roles: _Roles, below: bool) -> bool:
     if kind(cell) is not Kind.TEXT or BARE_QUARTER.fullmatch(cell):
         return False
     if at not in roles.values:
-        return below and not roles.dates and bool(_SUMMARY.fullmatch(cell))
-    if _SUMMARY.match(cell) or _CAPTION.match(cell):
+        return below and not roles.dates and bool(SUMMARY.fullmatch(cell))
+    if SUMMARY.match(cell) or _CAPTION.match(cell):
         return True
     return at in roles.dates and not LIKE_A_DATE.search(cell) and not cell[0].isdigit()

@@ -4,10 +4,13 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from pymc_dsge.data.table import warn
-from pymc_dsge.errors import DataError, did_you_mean
+from pymc_dsge.errors import DataError, did_you_mean, warn
 
 _MOST_NAMES_SHOWN = 20
+
+
+class MissingSeries(DataError):
+    """The data were read, but lack a name."""
 
 
 def loose(name: object) -> str:
@@ -33,19 +36,26 @@ def matches(columns: Sequence[Any], name: str, names: Sequence[str]) -> list[int
     return [at for at, column in enumerate(columns) if loose(column) == key and column not in names]
 
 
-def positions(columns: Sequence[Any], names: Sequence[str], data: str = "The data") -> list[int]:
-    """Where each name's one column is. Another letter case gets a warning: Y may not be y."""
+def positions(
+    columns: Sequence[Any], names: Sequence[str], data: str = "The data", reading: str = ""
+) -> list[int]:
+    """Where each name's one column is. Another letter case gets a warning: Y may not be y.
+
+    reading : how the columns' file was read, which may be why one is missing.
+    """
     found = [matches(columns, name, names) for name in names]
     if missing := [name for name, places in zip(names, found, strict=True) if not places]:
         spare = [str(column) for column in columns if column not in names]
         shown = [repr(column) for column in columns[:_MOST_NAMES_SHOWN]]
         shown += ["..."] * (len(columns) > _MOST_NAMES_SHOWN)
         others = f" The same goes for {', '.join(missing[1:])}." if missing[1:] else ""
-        raise DataError(
+        if reading and repr(missing[0]) in reading:
+            reading += " To choose other names than these, give read_data names=model.observables."
+        raise MissingSeries(
             f"{data} have no column for the observable '{missing[0]}'."
             f"{did_you_mean(missing[0], spare)}{others} Their columns are "
             f"{', '.join(shown) or 'none'}. Name a column after each variable in the model's "
-            "varobs, or change varobs."
+            f"varobs, or change varobs. {reading}".rstrip()
         )
     for name, places in zip(names, found, strict=True):
         if len(places) > 1:

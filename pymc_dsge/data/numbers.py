@@ -2,13 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from pymc_dsge.data.cells import DECORATED, INFINITY, MISSING, is_missing, is_number, parse_number
-from pymc_dsge.data.table import Column, Stored, quote, warn
+from pymc_dsge.data.table import Column, Stored, quote
+from pymc_dsge.errors import warn
 
 _MARKS = {".": "point", ",": "comma"}
+_BETWEEN = 100  # a ratio of neighbours that is more likely a lost factor of 1000 than a change
+_NAME_THE_MARK = "Give decimal= or --decimal as '.' or ',', or write numbers as in 1234.5."
 _CORRECT = "Correct it, or leave the cell empty if the observation is missing."
 
 
@@ -30,23 +34,64 @@ def holds_numbers(column: Column) -> bool:
 
 
 def parse_numbers(
-    columns: Sequence[Column], decimal: str | None, witnesses: Sequence[Column] = ()
+    columns: Sequence[Column],
+    decimal: str | None,
+    witnesses: Sequence[Column] = (),
+    separator: str = ",",
 ) -> list[np.ndarray]:
     """Each column as floats.
 
     1,234 and 1.234 fit either decimal mark. The column's other cells then decide, or else those of
-    the other columns and of the `witnesses`.
+    the other columns and of the `witnesses`. If none does, the point is a decimal point, which is
+    doubtful unless the `separator` of the cells is a comma or a space.
     """
     if decimal:
         return [_floats(column, decimal) for column in columns]
     shown = [_marks_shown(column) for column in columns]
     everywhere = set().union(*shown, *map(_marks_shown, witnesses))
+    assumed = False
     if not everywhere and not any(_first_unclear(column, ",") is not None for column in columns):
-        everywhere = {"."}
-    return [
-        _floats(column, _decimal_mark(column, own, everywhere))
-        for column, own in zip(columns, shown, strict=True)
-    ]
+        everywhere, assumed = {"."}, True
+    marks = [_decimal_mark(x, own, everywhere) for x, own in zip(columns, shown, strict=True)]
+    values = [_floats(column, mark) for column, mark in zip(columns, marks, strict=True)]
+    for column, own, mark, numbers in zip(columns, shown, marks, values, strict=True):
+        if not own:
+            _refuse_lost_thousands(column, mark, numbers)
+    if assumed and separator not in (",", " "):
+        _warn_of_points(columns)
+    return values
+
+
+def _refuse_lost_thousands(column: Column, mark: str, values: np.ndarray) -> None:
+    """993 beside 1.004 shows that the point stands between thousands, whatever the rest shows."""
+    if _first_unclear(column, mark) is None:
+        return
+    near, nearer_as_thousands = [], []
+    for pair in pairwise(np.flatnonzero(np.nan_to_num(values)).tolist()):
+        whole, marked = sorted(pair, key=lambda at: mark in column.cells[at])
+        if mark in column.cells[marked] and mark not in column.cells[whole]:
+            if abs(values[whole]) > _BETWEEN * abs(values[marked]):
+                nearer_as_thousands.append((whole, marked))
+            else:
+                near.append((whole, marked))
+    for whole, marked in nearer_as_thousands[:1] if len(nearer_as_thousands) > len(near) else ():
+        raise column.error(
+            marked,
+            f"{quote(column.cells[marked])} would be {values[marked]:g}, but beside "
+            f"{quote(column.cells[whole])} its {_MARKS[mark]} seems to stand between thousands. "
+            + _NAME_THE_MARK,
+        )
+
+
+def _warn_of_points(columns: Sequence[Column]) -> None:
+    for column in columns:
+        if (position := _first_unclear(column, ".")) is not None:
+            warn(
+                f"{column.place(position)}: {quote(column.cells[position])} is read with a decimal "
+                "point, but every point in the file has three digits after it, and may stand "
+                f"between thousands. {_NAME_THE_MARK}"
+            )
+            return
 
 
 def _marks_shown(column: Column) -> dict[str, int]:
@@ -84,8 +129,8 @@ def _decimal_mark(column: Column, own: dict[str, int], everywhere: set[str]) -> 
         cell = column.cells[position]
         raise column.error(
             position,
-            f"{quote(cell)} could be {parse_number(cell):g} or {parse_number(cell, ','):g}. Give "
-            "read_data decimal='.' or decimal=',', or write numbers as in 1234.5.",
+            f"{quote(cell)} could be {parse_number(cell):g} or {parse_number(cell, ','):g}. "
+            + _NAME_THE_MARK,
         )
     return "."
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pymc_dsge.data.names import positions
 from pymc_dsge.data.periods import as_periods, first_break, label
+from pymc_dsge.data.reading import reading_of
 from pymc_dsge.errors import DataError, DSGEWarning
 
 _DATED = (pd.PeriodIndex, pd.DatetimeIndex)
@@ -26,7 +27,7 @@ def observation_matrix(
     would misread.
     """
     frame = _as_frame(data, observables)
-    places = positions(frame.columns.tolist(), observables)
+    places = positions(frame.columns.tolist(), observables, reading=reading_of(frame))
     if len(frame) == 0:
         raise DataError("The data have no rows. Check the sample that was selected.")
     _check_order(as_periods(frame.index))

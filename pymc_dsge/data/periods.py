@@ -30,6 +30,11 @@ def parse_period(text: str) -> pd.Period | None:
     return None
 
 
+def spelled(index: pd.PeriodIndex) -> list[str]:
+    """Years, quarters or months as text that is read back as the same."""
+    return list(index.strftime({"Y": "%Y", "Q": "%YQ%q", "M": "%YM%m"}[index.freqstr[0]]))
+
+
 def as_periods(index: pd.Index) -> pd.Index:
     """Text that spells quarters, months, years or days as those dates; any other index as it is."""
     if not len(index) or not isinstance(index[0], str) or not parse_period(index[0].strip()):

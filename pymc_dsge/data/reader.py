@@ -1,19 +1,22 @@
 """Read a data file."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from pymc_dsge.data.cells import is_number
+from pymc_dsge.data.cells import Kind, is_number, kind
 from pymc_dsge.data.columns import Columns
 from pymc_dsge.data.dates import STYLES, in_order
 from pymc_dsge.data.dating import Dating, find_dates
 from pymc_dsge.data.files import read_columns
+from pymc_dsge.data.long import unstacked
 from pymc_dsge.data.numbers import holds_numbers, parse_numbers
+from pymc_dsge.data.reading import with_reading
 from pymc_dsge.data.side_by_side import repeated_dates
-from pymc_dsge.data.table import Column, quote, warn
-from pymc_dsge.errors import ArgumentError, DataError
+from pymc_dsge.data.table import Column, quote
+from pymc_dsge.errors import ArgumentError, DataError, warn
 
 
 def read_data(
@@ -24,12 +27,15 @@ def read_data(
     decimal: str | None = None,
     dates: str | None = None,
     encoding: str | None = None,
+    names: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Read a CSV or other text table, an Excel workbook, or a .mat, .m or Stata file.
 
     Dates become a `PeriodIndex`, oldest first; a skipped period becomes a row of NaN, with a
     warning. Numbers become floats, with NaN for an empty cell or a mark such as `NA`; columns of
-    text stay text. Titles, units and notes around the table are left out.
+    text stay text. Titles, units and notes around the table are left out. Periods may run from
+    left to right, and a long table, as in SDMX, becomes a column for each series. The result's
+    `attrs["reading"]` says how the file was read, and `check` repeats it.
 
     sheet : a workbook's sheet, by name or by position from 1. By default the first with data.
     cells : the range to read, names included, such as `"B1:D99"`.
@@ -37,23 +43,45 @@ def read_data(
     dates : `"dmy"` or `"mdy"` for 01/04/1999, `"quarters"` or `"months"` for 1999:2, where the
         file does not show which is meant.
     encoding : that of a text file, where the guess garbles its names.
+    names : some that you expect, such as `model.observables`, where several rows or columns could
+        name the series.
 
     Raises `DataError`, naming the cell, for anything that could be misread.
     """
     for name, value, choices in (("decimal", decimal, (".", ",")), ("dates", dates, STYLES)):
         if value is not None and value not in choices:
             raise ArgumentError(f"{name} is {value!r}. Give {' or '.join(map(repr, choices))}.")
-    found = read_columns(Path(path).expanduser(), sheet=sheet, cells=cells, encoding=encoding)
+    names = [names] if isinstance(names, str) else list(names)
+    found = read_columns(
+        Path(path).expanduser(),
+        sheet=sheet,
+        cells=cells,
+        encoding=encoding,
+        dates=dates,
+        wanted=names,
+    )
+    return _read(found, decimal, dates, names)
+
+
+def _read(
+    found: Columns, decimal: str | None, style: str | None, names: Sequence[str]
+) -> pd.DataFrame:
     filled = found.filled()
     columns = [column.take(filled) for column in found.columns]
-    if dating := find_dates(columns, dates):
-        repeats = repeated_dates(columns, dating, dates)
+    if dating := find_dates(columns, style):
+        if long := unstacked(found, columns, dating, names, style):
+            return _read(long, decimal, style, names)
+        repeats = repeated_dates(columns, dating, style)
         columns = [column for column in columns if column not in repeats]
-        return in_order(_frame(found, columns, dating, decimal), dating.column)
-    periods = found.without_blank_lines()
-    frame = _frame(found, [column.take(periods) for column in found.columns], None, decimal)
-    found.warn_of_empty_rows(periods)
-    return frame
+        frame = in_order(_frame(found, columns, dating, decimal), dating.column)
+    else:
+        periods = found.without_blank_lines()
+        columns = [column.take(periods) for column in found.columns]
+        frame = _frame(found, columns, None, decimal)
+        found.warn_of_empty_rows(periods)
+    spent = dating.spent if dating else ()
+    unnamed = [column.label for column in columns if not column.name and column not in spent]
+    return with_reading(frame, found, dating, unnamed)
 
 
 def _frame(
@@ -69,7 +97,7 @@ def _frame(
             f"{found.source} has no column of numbers. Separate the columns with commas, "
             "semicolons or tabs, and write numbers plainly, as in 1234.5."
         )
-    values = parse_numbers(series, decimal)
+    values = parse_numbers(series, decimal, separator=found.separator)
     values += [parse_numbers([x], "," if "," in "".join(x.cells) else ".")[0] for x in time]
     numbers = {column.name: x for column, x in zip(series + time, values, strict=True)}
     text = {
@@ -88,7 +116,7 @@ def _named(found: Columns, columns: list[Column], first: Column) -> list[Column]
                 raise column.error(
                     0,
                     f"two columns are named {quote(column.name)}. Rename or remove one, "
-                    "or give read_data the cells= to read.",
+                    "or choose the table with cells= or --cells.",
                 )
         elif column is not first:  # pandas and R write their row numbers under an empty name
             _refuse_or_drop(column, found.is_sheet)
@@ -98,7 +126,16 @@ def _named(found: Columns, columns: list[Column], first: Column) -> list[Column]
 def _refuse_or_drop(unnamed: Column, is_sheet: bool) -> None:
     """In a sheet such cells are remarks or scratch work. In text, a row may have slipped."""
     at = next(position for position, cell in enumerate(unnamed.cells) if cell)
+    has_numbers = any(map(is_number, unnamed.cells))
+    second_table = ""
+    if has_numbers and kind(unnamed.cells[at]) is Kind.TEXT:
+        second_table = (
+            f" If {quote(unnamed.cells[at])} is its name, move that up beside the others, or read "
+            "this second table with cells= or --cells."
+        )
     if not is_sheet:
-        raise unnamed.error(at, "the column has values but no name. Name it or remove it.")
-    if any(map(is_number, unnamed.cells)):
-        warn(f"{unnamed.place(at)}: the column has numbers but no name, and was left out.")
+        cure = second_table or " Name it or remove it."
+        raise unnamed.error(at, f"the column has values but no name.{cure}")
+    if has_numbers:
+        problem = "the column has numbers but no name, and was left out."
+        warn(f"{unnamed.place(at)}: {problem}{second_table}")

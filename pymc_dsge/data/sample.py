@@ -5,6 +5,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from pymc_dsge.data.periods import FORMS, parse_period
+from pymc_dsge.data.reading import is_dated_by_values
 from pymc_dsge.errors import ArgumentError
 
 Bound: TypeAlias = str | int | pd.Period | None
@@ -16,8 +17,8 @@ def select_sample(data: pd.DataFrame, start: Bound = None, end: Bound = None) ->
     The bounds are periods, or row numbers from 1 where the data have no dates. A year stands for
     its first period as `start` and for its last as `end`.
     """
-    first = 0 if start is None else _position(data.index, start, "start")
-    last = len(data) - 1 if end is None else _position(data.index, end, "end")
+    first = 0 if start is None else _position(data, start, "start")
+    last = len(data) - 1 if end is None else _position(data, end, "end")
     if first > last:
         raise ArgumentError(
             f"The sample's start, {start}, is after its end, {end}. "
@@ -26,10 +27,13 @@ def select_sample(data: pd.DataFrame, start: Bound = None, end: Bound = None) ->
     return data.iloc[first : last + 1].copy()
 
 
-def _position(index: pd.Index, bound: Bound, side: str) -> int:
-    text = str(bound).strip()
+def _position(data: pd.DataFrame, bound: Bound, side: str) -> int:
+    index, text = data.index, str(bound).strip()
+    is_row = text.isdecimal() and 1 <= int(text) <= len(index)
+    if is_row and is_dated_by_values(data) and parse_period(text) is None:
+        return int(text) - 1
     if not isinstance(index, pd.PeriodIndex):
-        if not (text.isdecimal() and 1 <= int(text) <= len(index)):
+        if not is_row:
             raise ArgumentError(
                 f"The data have no dates, so the sample's {side} must be a row number from 1 to "
                 f"{len(index)}, not '{text}'."

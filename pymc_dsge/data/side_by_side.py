@@ -8,8 +8,8 @@ from pymc_dsge.data.cells import Kind, kind
 from pymc_dsge.data.dates import parse_dates
 from pymc_dsge.data.dating import Dating
 from pymc_dsge.data.numbers import holds_numbers
-from pymc_dsge.data.table import Column, quote, warn
-from pymc_dsge.errors import DataError
+from pymc_dsge.data.table import Column, quote
+from pymc_dsge.errors import DataError, warn
 
 
 def repeated_dates(columns: list[Column], dating: Dating, style: str | None) -> list[Column]:
@@ -29,7 +29,8 @@ def repeated_dates(columns: list[Column], dating: Dating, style: str | None) -> 
             at = next(at for at, (own, other) in enumerate(pairs) if own != other)
             problem = (
                 f"{quote(column.cells[at])} is not the row's date, {dating.index[at]}. "
-                "If the series to its right go by it, align them, or read each table's cells=."
+                "If the series to its right go by it, align them, or choose one table with cells= "
+                "or --cells."
             )
             if is_twin:
                 raise column.error(at, problem)

@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 PLAIN = ""  # the style of a spelling that has only one meaning
+DAY_COUNTS = "day counts"
 _LAST_SHORT_YEAR = 39  # '39 is 2039, and '40 is 1940
 _LONGEST = 40
 _EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
@@ -32,6 +33,9 @@ _FILLERS = frozenset({"年", "第", "日", "y", "a", "st", "nd", "rd", "th"})
 _TOKEN = re.compile(r"[0-9]+|[一二三四五六七八九十]+|[年第日]|季度?|月份?|[^\W\d_]+|[^-\s.,:/_']")
 _TIME_OF_DAY = re.compile(r"(?<=\d)[t ]\d\d?:\d\d[\d:.+z-]*( ?[ap]m)?$")
 _YEAR = re.compile(r"[12][0-9]{3}")
+# Marks for provisional and revised, and the code that the World Bank's DataBank adds.
+_REMARK = re.compile(r"(?<=\d)( ?(p|r|\([pr]\)|\[[pr]\])| \[(yr)?\d{4}([qm]\d\d?)?\])$")
+_ROMAN_AND_SHORT_YEAR = re.compile(r"([ivx]{1,4})(?:[/.] ?| ?')(\d\d)")
 _DECIMAL_YEAR = re.compile(r"([12][0-9]{3})(?:[.,]([0-9]+))?")
 
 
@@ -49,10 +53,14 @@ def readings(cell: str) -> dict[str, Stamp]:
     if len(cell) > _LONGEST or not any(map(str.isdigit, cell)):
         return {}
     text = unicodedata.normalize("NFKC", cell).lower()
+    if text[-1] in "pr)]" and len(bare := _REMARK.sub("", text)) >= 4:
+        text = bare
     if match := _DECIMAL_YEAR.fullmatch(text):
         found = _decimal_year(int(match[1]), match[2] or "")
     elif code := re.fullmatch(r"([0-9]{4,8})(\.0*)?", text):
         found = _code(code[1])
+    elif (match := _ROMAN_AND_SHORT_YEAR.fullmatch(text)) and match[1] in _ROMAN:
+        found = _numbered(_full_year(int(match[2])), int(_NUMERALS[match[1]]))
     else:
         tokens = _TOKEN.findall(_TIME_OF_DAY.sub("", text).replace("\N{EN DASH}", "-"))
         if len(tokens) == 2 and tokens[1][1:] in _ROMAN[:4] and tokens[1][0] == "q":
@@ -66,6 +74,10 @@ def _exists(stamp: Stamp) -> bool:
         return 1000 <= date(stamp.year, stamp.month, stamp.day).year < 3000
     except (ValueError, OverflowError):
         return False
+
+
+def _full_year(short: int) -> int:
+    return short + (2000 if short <= _LAST_SHORT_YEAR else 1900)
 
 
 def _quarter(year: int, quarter: int) -> Stamp:
@@ -98,7 +110,7 @@ def _code(digits: str) -> Iterator[tuple[str, Stamp]]:
     zero = {5: _EXCEL_DAY_ZERO, 6: _MATLAB_DAY_ZERO}.get(len(digits))
     if zero is not None and int(digits) + zero > 0:
         day = date.fromordinal(int(digits) + zero)
-        yield "day counts", Stamp("D", day.year, day.month, day.day)
+        yield DAY_COUNTS, Stamp("D", day.year, day.month, day.day)
 
 
 def _spelled(tokens: list[str]) -> Iterator[tuple[str, Stamp]]:
@@ -116,7 +128,7 @@ def _spelled(tokens: list[str]) -> Iterator[tuple[str, Stamp]]:
     digits = numbers.pop(0 if year_first else -1)
     year, parts = int(digits), [int(number) for number in numbers]
     if len(digits) == 2 and (word or len(parts) == 2):
-        year += 2000 if year <= _LAST_SHORT_YEAR else 1900
+        year = _full_year(year)
     if word in _MONTHS and len(parts) <= 1:
         yield PLAIN, Stamp("D", year, _MONTHS[word], *parts)
     elif _UNITS.get(word) == "Q" and len(parts) == 1:

@@ -32,7 +32,12 @@ def stata_columns(file: str, content: bytes) -> Columns:
         return f"{file}, observation {position + 1}, variable {quote(name)}"
 
     columns = [
-        Column(name, ["NA" if pd.isna(x) else cell_text(x) for x in values], partial(place, name))
+        Column(
+            name,
+            ["NA" if pd.isna(x) else cell_text(x) for x in values],
+            partial(place, name),
+            f"the variable {quote(name)}",
+        )
         for name, values in frame.items()
     ]
-    return Columns(file, columns)
+    return Columns(file, columns, f"the series are its variables, of {len(frame):,} observations")

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import reduce
+from itertools import islice
 
-from pymc_dsge.errors import ArgumentError, DataError, DSGEError, DSGEWarning
+from pymc_dsge.errors import ArgumentError, DataError, DSGEError
 
 _CORNER = r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})?"
+_CELLS_QUOTED = 2
 
 
 class Stored(str):
@@ -23,6 +25,9 @@ class Row:
     line: int
     cells: list[str]
 
+    def cell(self, at: int) -> str:
+        return self.cells[at] if at < len(self.cells) else ""
+
 
 @dataclass(frozen=True)
 class Table:
@@ -32,9 +37,24 @@ class Table:
     rows: list[Row]
     is_sheet: bool = False
     left: int = 0
+    separator: str = ""
+
+    def lines(self, first: int, last: int | None = None) -> str:
+        word = "row" if self.is_sheet else "line"
+        return f"{word} {first}" if last in (None, first) else f"{word}s {first} to {last}"
 
     def row_place(self, line: int) -> str:
-        return f"{self.source}, {'row' if self.is_sheet else 'line'} {line}"
+        return f"{self.source}, {self.lines(line)}"
+
+    def excerpt(self, row: Row) -> str:
+        """A row's number and its first cells."""
+        cells = [quote(cell) for cell in islice(filter(None, row.cells), _CELLS_QUOTED + 1)]
+        if len(cells) > _CELLS_QUOTED:
+            cells[-1] = "..."
+        return f"{self.lines(row.line)} ({', '.join(cells)})"
+
+    def column_name(self, at: int, name: str = "") -> str:
+        return f"column {self.column_label(at)}" + (f" ({quote(name)})" if name else "")
 
     def column_label(self, at: int) -> str:
         return column_letters(self.left + at + 1) if self.is_sheet else str(self.left + at + 1)
@@ -49,18 +69,23 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """The cells under one name. `place` says where the cell at a position is in the file."""
+    """The cells under one name.
+
+    place : where the cell at a position is in the file.
+    label : where the column as a whole is.
+    """
 
     name: str
     cells: list[str]
     place: Callable[[int], str]
+    label: str = ""
 
     def error(self, position: int, problem: str) -> DataError:
         return DataError(f"{self.place(position)}: {problem}")
 
     def take(self, positions: list[int]) -> "Column":
         cells = [self.cells[position] for position in positions]
-        return Column(self.name, cells, lambda position: self.place(positions[position]))
+        return Column(self.name, cells, lambda at: self.place(positions[at]), self.label)
 
 
 @dataclass(frozen=True)
@@ -99,10 +124,6 @@ def column_letters(number: int) -> str:
 def quote(text: str) -> str:
     """A cell, short and on one line, for a message."""
     return repr(str(text) if len(text) <= 40 else f"{text[:37]}...")
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, DSGEWarning, stacklevel=2)
 
 
 @contextmanager

@@ -3,29 +3,33 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from pymc_dsge.data.coded_dates import coded_dates
 from pymc_dsge.data.columns import Columns
 from pymc_dsge.data.dating import TIME_NAMES
 from pymc_dsge.data.limits import check_size
 from pymc_dsge.data.names import matches, positions
+from pymc_dsge.data.periods import spelled
 from pymc_dsge.data.spellings import PLAIN, readings
-from pymc_dsge.data.table import Column, quote, warn
-from pymc_dsge.data.workbook import cell_text
-from pymc_dsge.errors import DataError
-from pymc_dsge.matlab import ANY_OTHER, Unknown, Value, load_mat, run_script
+from pymc_dsge.data.table import Column, quote
+from pymc_dsge.data.workbook import cell_text, sheet_numbers
+from pymc_dsge.errors import DataError, warn
+from pymc_dsge.matlab import ANY_OTHER, COMPLEX, Unknown, Value, load_mat, run_script
 
 _AS_VECTORS = "Give each series a vector of its own, as in y = data(:,1)."
+_AS_REAL = "The log or the root of a negative number gives them: correct it, or make it NaN."
 _OR_SAVE = "Run the script in MATLAB or Octave, and save the series as .mat or CSV."
 
 
 def matlab_columns(path: Path, wanted: Sequence[str] = ()) -> Columns:
     """The `wanted` vectors and any dates beside them, or else all of the commonest length."""
     file = str(path)
-    stored = run_script(path) if path.suffix.lower() == ".m" else load_mat(path)
+    stored = run_script(path, sheet_numbers) if path.suffix.lower() == ".m" else load_mat(path)
     variables = {name: x for name, x in stored.items() if not name.endswith("__")}
     variables |= _dseries_columns(stored)
     names = _wanted(file, variables, wanted) if wanted else _all_series(file, variables)
@@ -38,7 +42,12 @@ def matlab_columns(path: Path, wanted: Sequence[str] = ()) -> Columns:
     def place(name: str, position: int) -> str:
         return f"{file}, element {position + 1} of {quote(name)}"
 
-    return Columns(file, [Column(name, x, partial(place, name)) for name, x in cells.items()])
+    columns = [
+        Column(name, x, partial(place, name), f"the variable {quote(name or 'INIT__')}")
+        for name, x in cells.items()
+    ]
+    others = [] if wanted else [quote(x) for x in variables if x not in cells and x != ANY_OTHER]
+    return Columns(file, columns, f"the series are its vectors of {length:,} elements", others)
 
 
 def _length(value: Value) -> int:
@@ -71,11 +80,20 @@ def _wanted(file: str, variables: dict[str, Value], wanted: Sequence[str]) -> li
                 f"{file}: {quote(name)} has {own} elements, but {quote(names[0])} has {length}. "
                 "Give all series the same periods, with NaN for missing observations."
             )
-    times = [x for x in known if x.lower() in TIME_NAMES and _length(variables[x]) == length]
-    return list(dict.fromkeys(names + times))
+    beside = [name for name in known if _length(variables[name]) == length]
+    times = [name for name in beside if name.lower() in TIME_NAMES]
+    coded = (name for name in beside if name not in names and _has_dates(variables[name]))
+    return list(dict.fromkeys(names + (times or list(islice(coded, 1)))))
+
+
+def _has_dates(value: Value) -> bool:
+    first = value[0] if isinstance(value, list) else cell_text(float(value.flat[0]))
+    return bool(readings(first)) and coded_dates(Column("", _cells(value), str)) is not None
 
 
 def _unknown(file: str, name: str, value: Unknown) -> DataError:
+    if value.reason == COMPLEX:
+        return DataError(f"{file}: {quote(name)} has complex numbers. {_AS_REAL}")
     if not value.line.number:
         return DataError(f"{file}: {quote(name)} is not a vector of numbers. {_AS_VECTORS}")
     return DataError(f"{file}: {quote(name)} has no known value, as {value}. {_OR_SAVE}")
@@ -85,6 +103,12 @@ def _all_series(file: str, variables: dict[str, Value]) -> list[str]:
     lengths = {name: n for name, x in variables.items() if (n := _length(x)) > 1}
     counts = Counter(n for name, n in lengths.items() if not isinstance(variables[name], list))
     unknown = [x for x in variables.values() if isinstance(x, Unknown) and x.line.number]
+    unreal = [n for n, x in variables.items() if isinstance(x, Unknown) and x.reason == COMPLEX]
+    if unreal:
+        warn(
+            f"{file}: variables with complex numbers were left out: {', '.join(unreal[:10])}. "
+            + _AS_REAL
+        )
     if not counts:
         cure = f"Its {unknown[0]}. {_OR_SAVE}" if unknown else _AS_VECTORS
         raise DataError(f"{file} has no vector of numbers. {cure}")
@@ -114,5 +138,4 @@ def _dseries_dates(start: Value, length: int) -> list[str]:
     if stamp is None or stamp.unit == "D":
         return []
     first = pd.Period(year=stamp.year, month=stamp.month, freq="M").asfreq(stamp.unit)
-    form = {"Y": "%Y", "Q": "%YQ%q", "M": "%YM%m"}[stamp.unit]
-    return list(pd.period_range(first, periods=length).strftime(form))
+    return spelled(pd.period_range(first, periods=length))

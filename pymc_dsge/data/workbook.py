@@ -1,5 +1,6 @@
 """Choose a workbook's sheet, and read it as a table."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
@@ -7,14 +8,17 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from pymc_dsge.data.cells import Kind, kind
 from pymc_dsge.data.excel import UNCALCULATED, Sheets, xls_sheets, xlsx_sheets
 from pymc_dsge.data.limits import MAX_CELLS, check_size, too_large
 from pymc_dsge.data.names import loose, matches
-from pymc_dsge.data.table import Range, Row, Stored, Table, quote, refusing_damage, warn
-from pymc_dsge.errors import DataError, did_you_mean
+from pymc_dsge.data.table import Range, Row, Stored, Table, quote, refusing_damage
+from pymc_dsge.errors import DataError, did_you_mean, warn
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")  # as `cell_text` writes one
 _EXCEL_ROWS = 2**20
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 100, 50
 
@@ -33,6 +37,24 @@ def read_sheet(
         table = Table(f"{file}, sheet {quote(name)}", [], is_sheet=True, left=area.left - 1)
         _fill(table, sheets[name](), area)
     return table
+
+
+def sheet_numbers(file: str, content: bytes, sheet: str | int, cells: str | None) -> np.ndarray:
+    """As MATLAB's `xlsread`: the smallest block that holds all numbers, with NaN for the rest."""
+    table = read_sheet(file, content, sheet, Range.parse(cells))
+    for row in table.rows:
+        for at, cell in enumerate(row.cells):
+            if _DAY.fullmatch(cell) or cell in ("True", "False"):
+                raise DataError(
+                    f"{table.place(row.line, at)}: whether xlsread takes {quote(cell)} for a "
+                    "number depends on the system. Give it a range with the series only."
+                )
+    rows = [[x if isinstance(x, Stored) else "nan" for x in row.cells] for row in table.rows]
+    numbers = np.array(rows, dtype=float, ndmin=2)
+    down, across = np.nonzero(~np.isnan(numbers))
+    if not len(down):
+        return np.zeros((0, 0))
+    return numbers[down.min() : down.max() + 1, across.min() : across.max() + 1]
 
 
 def _named(file: str, sheets: Sheets, sheet: str | int) -> str:

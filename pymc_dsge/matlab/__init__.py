@@ -5,6 +5,7 @@ array a `list`. What cannot be worked out is an `Unknown`, which names the line 
 """
 
 from pymc_dsge.matlab.files import load_mat, run_script
+from pymc_dsge.matlab.matfile import COMPLEX
 from pymc_dsge.matlab.values import ANY_OTHER, Line, Unknown, Value
 
-__all__ = ["ANY_OTHER", "Line", "Unknown", "Value", "load_mat", "run_script"]
+__all__ = ["ANY_OTHER", "COMPLEX", "Line", "Unknown", "Value", "load_mat", "run_script"]

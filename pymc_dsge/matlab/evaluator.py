@@ -76,6 +76,8 @@ class Evaluator:
             raise UnevaluableError(self.variables.get(ANY_OTHER) or self.missing(name))
         self.spend(2 + sum(map(_weight, arguments)) * (20 if name in _COSTLY else 1))
         result = FUNCTIONS[name](*arguments)
+        if name in ("hpfilter", "sample_hp_filter"):
+            return [*result][: max(wanted, 1)]
         if isinstance(result, str | list | dict):
             return [result]
         return [matrix(result) != 0 if np.asarray(result).dtype == bool else matrix(result)]
@@ -187,7 +189,7 @@ class Evaluator:
         return result
 
 
-_COSTLY = {"roots", "norm", "inv", "sort", "median"}
+_COSTLY = {"roots", "norm", "inv", "sort", "median", "filter"}
 
 
 def _weight(value: Value) -> float:

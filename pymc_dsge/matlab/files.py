@@ -7,19 +7,22 @@ from pathlib import Path
 
 from pymc_dsge.errors import DataError
 from pymc_dsge.matlab.folder import Folder
-from pymc_dsge.matlab.interpreter import Interpreter, read_program
+from pymc_dsge.matlab.interpreter import Interpreter, SheetReader, read_program
 from pymc_dsge.matlab.matfile import read_variables
 from pymc_dsge.matlab.values import UnevaluableError, Value
 
 
-def run_script(path: str | PathLike[str]) -> dict[str, Value]:
+def run_script(
+    path: str | PathLike[str], read_sheet: SheetReader | None = None
+) -> dict[str, Value]:
     """The variables that a `.m` script leaves, in the order of their first assignment.
 
     One that an unevaluable line could have set is an `Unknown`. If such a line could have set any
     name at all, as a failed `load` could, there is also an `Unknown` under the key `ANY_OTHER`.
+    `xlsread` is known only with a `read_sheet`.
     """
     with _reading(Path(path)) as (folder, content):
-        interpreter = Interpreter(folder)
+        interpreter = Interpreter(folder, read_sheet)
         interpreter.run(read_program(content, str(path)))
         return interpreter.variables
 

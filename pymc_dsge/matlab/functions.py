@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pymc_dsge.matlab.operators import concatenate, elementwise, power, small
+from pymc_dsge.matlab.series import SERIES_FUNCTIONS, hodrick_prescott
 from pymc_dsge.matlab.values import (
     Array,
     UnevaluableError,
@@ -175,6 +176,11 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
         "zeros": 0.0, "ones": 1.0, "NaN": math.nan, "nan": math.nan, "Inf": math.inf,
         "inf": math.inf, "pi": math.pi, "true": True, "false": False,
     }.items()},
+    **SERIES_FUNCTIONS,
+    **dict.fromkeys(("hpfilter", "sample_hp_filter"), hodrick_prescott),
+    "bsxfun": lambda function, a, b: function(a, b),
+    "plus": partial(elementwise, np.add), "minus": partial(elementwise, np.subtract),
+    "times": partial(elementwise, np.multiply), "rdivide": partial(elementwise, np.divide),
     "eps": lambda: 2.0**-52,
     "log1p": _real(np.log1p, -1), "asin": _real(np.arcsin, -1, 1), "acos": _real(np.arccos, -1, 1),
     "atan": _each(np.arctan), "fix": _each(np.trunc), "double": matrix,

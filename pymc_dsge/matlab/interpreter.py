@@ -3,10 +3,11 @@
 import fnmatch
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pymc_dsge.decoding import decode
+from pymc_dsge.errors import DSGEError
 from pymc_dsge.matlab.control import Control
 from pymc_dsge.matlab.expressions import parse
 from pymc_dsge.matlab.folder import Folder
@@ -23,12 +24,16 @@ from pymc_dsge.matlab.values import (
     known,
     matrix,
     text,
+    whole,
 )
 
 # What `pwd` calls the folder of the script, so that no result depends on where that is.
 _HOME = "<home>"
 _LONGEST_QUOTED_LINE = 300
 _WRITES_ELSEWHERE = re.compile(rb"\b(global|assignin|evalin|set_param_value)\b")
+
+# The numbers that `xlsread` gives, from a workbook's name and content, a sheet and a range.
+SheetReader = Callable[[str, bytes, str | int, str | None], Value]
 
 
 def read_program(content: bytes, file: str) -> list[Any]:
@@ -41,9 +46,9 @@ class Interpreter(Control):
     # The global variables that an embedding language keeps itself.
     shared: frozenset[str] = frozenset()
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, read_sheet: SheetReader | None = None) -> None:
         super().__init__()
-        self.folder = folder
+        self.folder, self._read_sheet = folder, read_sheet
         self._current: str | Unknown = ""
         self._path: list[str] = []
         self._programs: dict[str, list[Any]] = {}
@@ -58,6 +63,9 @@ class Interpreter(Control):
         match name:
             case "load":
                 return self._load([*map(text, arguments)], wanted)
+            case "xlsread" if self._read_sheet:
+                rest = Unknown(self.line, "only the numbers that xlsread gives are known")
+                return [self._sheet(self._read_sheet, *arguments), rest, rest][: max(wanted, 1)]
             case "eval" if not wanted and len(arguments) == 1:
                 line = self.line
                 self.spend(len(code := text(arguments[0])))
@@ -185,6 +193,18 @@ class Interpreter(Control):
         found = {k: v for k, v in found.items() if not patterns or _among(k, patterns)}
         self.variables.update({} if wanted else found)
         return [found]
+
+    def _sheet(self, read: SheetReader, name: Value, sheet: Value = "", cells: Value = "") -> Value:
+        file = self._require(*(text(name) + ending for ending in ("", ".xls", ".xlsx")))
+        content = self.folder.seen[file]
+        self.spend(1000 + len(content) / 200)
+        sheet = sheet if isinstance(sheet, str) else whole(sheet)
+        if ":" in str(sheet) and not text(cells):
+            sheet, cells = 1, sheet
+        try:
+            return read(self.folder.label(file), content, sheet or 1, text(cells) or None)
+        except DSGEError as error:
+            raise UnevaluableError(str(error).removesuffix(".")) from None
 
     def _clear(self, words: list[str]) -> None:
         self.spend(len(self.variables) / 10)

@@ -4,6 +4,7 @@ import gzip
 import math
 import re
 import warnings
+from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
@@ -14,10 +15,13 @@ from pymc_dsge.matlab.limits import MAX_ELEMENTS, MAX_FILE_BYTES, MAX_NESTING
 from pymc_dsge.matlab.tokens import read_numbers
 from pymc_dsge.matlab.values import CellRow, Line, UnevaluableError, Unknown, Value
 
+COMPLEX = "it has complex numbers"
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MAX_UNPACKED = 2 * MAX_FILE_BYTES
 _TOO_LARGE = f"it unpacks to more than {_MAX_UNPACKED // 1_000_000} MB, which is the limit"
-_OCTAVE_VARIABLE = re.compile(r"^# name: (\w+)\n# type: (.*)\n((?:#.*\n)*)((?:[^#].*\n?)*)", re.M)
+_OCTAVE_VARIABLE = re.compile(
+    r"^# name: (\w+)\n# type: (.*)\n((?:#.*\n)*)((?:[^#\n].*\n?|\n)*)", re.MULTILINE
+)
 
 
 def read_variables(content: bytes, file: str) -> dict[str, Value]:
@@ -57,6 +61,8 @@ def _classic(content: bytes, other: Unknown) -> dict[str, Value]:
 def _plain(value: Any, other: Unknown) -> Value:
     if type(value) is not np.ndarray or value.ndim > 2:
         return other
+    if value.dtype.kind == "c":
+        return replace(other, reason=COMPLEX) if value.imag.any() else _plain(value.real, other)
     if value.dtype.kind in "fiub":
         return np.array(value, dtype=float, ndmin=2)
     if value.dtype.kind == "U":
@@ -100,7 +106,9 @@ def _version_73(content: bytes, other: Unknown) -> dict[str, Value]:
         if kind == "cell" and min(stored.shape) == 1:
             cells = [read(node.file[cell], depth + 1) for cell in stored.flat]
             return CellRow(cells) if len(stored) == 1 else cells
-        return _plain(stored, other) if stored.dtype.kind in "fiub" else other
+        if stored.dtype.names == ("real", "imag"):
+            stored = stored["real"] + 1j * stored["imag"]
+        return _plain(stored, other) if stored.dtype.kind in "fiubc" else other
 
     with h5py.File(BytesIO(content), "r") as root:
         return members(root, 0)
@@ -116,7 +124,8 @@ def _octave_text(content: str, other: Unknown) -> dict[str, Value]:
             kind.removeprefix("global ") in ("scalar", "matrix", "bool") and "ndims" not in header
         )
         numbers = read_numbers(re.sub(r"\bNA\b", "NaN", body)) if plain else None
-        found[name] = other if numbers is None else numbers
+        unread = replace(other, reason=COMPLEX) if "complex" in kind else other
+        found[name] = unread if numbers is None else numbers
     if not found:
         raise ValueError("no variables")
     return found

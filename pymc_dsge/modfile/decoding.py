@@ -1,11 +1,13 @@
 """From a path to text, in whatever encoding the file was saved."""
 
+import re
 from pathlib import Path
 
-from pymc_dsge.decoding import decode
-from pymc_dsge.errors import ModFileError, did_you_mean
+from pymc_dsge.decoding import decode, program_encoding
+from pymc_dsge.errors import ModFileError, did_you_mean, warn
 from pymc_dsge.modfile.limits import MAX_BYTES
 
+_LABEL = re.compile(r"""\b(?:long_)?name\s*=\s*('[^'\n]*'|"[^"\n]*")""")
 TOO_LARGE = (
     f"The file is larger than {MAX_BYTES // 1_000_000} MB, the limit for a model. "
     "Check that it is the .mod file, and keep data in a file of their own."
@@ -28,4 +30,11 @@ def read_text(path: Path) -> str:
         raise ModFileError(problem, str(path)) from None
     if len(content) > MAX_BYTES:
         raise ModFileError(TOO_LARGE, str(path))
-    return decode(content)
+    text = decode(content)
+    labels = (match[1] for match in _LABEL.finditer(text) if not match[1].isascii())
+    if (label := next(labels, None)) and not (guess := program_encoding(content)).is_sure:
+        warn(
+            f"{path} is not UTF-8, and was read as {guess.encoding}, which gives the label "
+            f"{label[:80]}. If that is garbled, save the file as UTF-8."
+        )
+    return text

@@ -3,6 +3,7 @@ import os
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 from pymc_dsge import DataError, DSGEWarning
 from pymc_dsge.data import read_observables
@@ -11,6 +12,7 @@ from tests.support import TESTS
 
 DYNARE = pd.read_csv(TESTS / "reference" / "datafiles" / "rows.csv", index_col="case")
 NAMES = ["y", "r"]
+DATED = [["date", *NAMES], ["1999Q4", 0.333333333333333, 2], ["2000Q1", None, 4]]
 
 
 @pytest.mark.filterwarnings("ignore::pymc_dsge.DSGEWarning")
@@ -44,8 +46,37 @@ def test_finding_the_file(tmp_path):
     (tmp_path / "US.CSV").write_text("y,r\n1,2\n")
     for name in ("us", "us.csv"):
         assert len(read_observables(tmp_path / name, NAMES)) == 1
-    (tmp_path / "us.m").write_text("y = 1; r = 2;")
-    with pytest.raises(DataError, match=r"could be us\.m or US\.CSV"):
+
+
+@pytest.mark.parametrize(
+    ("variables", "reason"),
+    [
+        ({"y": [1 / 3, np.nan], "r": [2, 4]}, "their observations agree"),
+        ({"y": [7, 8], "other": [2, 4]}, "it alone has all the observables"),
+    ],
+)
+def test_a_name_may_fit_two_files_if_it_cannot_matter_which(tmp_path, variables, reason):
+    write_workbook(tmp_path / "us.xlsx", data=DATED)
+    savemat(tmp_path / "us.mat", variables)
+    with pytest.warns(DSGEWarning, match=f"us.mat or us.xlsx. us.xlsx was read, as {reason}"):
+        data = read_observables(tmp_path / "us", NAMES)
+    np.testing.assert_allclose(data, [[1 / 3, 2], [np.nan, 4]], rtol=1e-14)
+    assert str(data.index[0]) == "1999Q4"
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("y = [1/3 NaN]; r = [2 4.0001];", "differ in row 2 of r"),
+        ("y = [1/3 NaN 1]; r = [2 4 1];", "differ in their rows, 2 against 3"),
+        ("y = [1/3 NaN]; r = [2 4]; time = [1980 1980.25]';", "differ in their dates"),
+        ("y = [1/3 NaN]; r = mine(y);", "One cannot be read"),
+    ],
+)
+def test_two_files_that_may_differ_are_refused(tmp_path, script, message):
+    write_workbook(tmp_path / "us.xlsx", data=DATED)
+    (tmp_path / "us.m").write_text(script)
+    with pytest.raises(DataError, match=rf"could be us\.m or us\.xlsx.*{message}"):
         read_observables(tmp_path / "us", NAMES)
 
 

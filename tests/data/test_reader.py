@@ -15,17 +15,6 @@ pytestmark = pytest.mark.filterwarnings("error::pymc_dsge.DSGEWarning")
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 
 
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("files")
-
-    def read(content, name="data.csv", **options):
-        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_data(folder / name, **options)
-
-    return read
-
-
 def dated(*dates, name="date"):
     return f"{name},y\n" + "".join(f"{date},{row}.5\n" for row, date in enumerate(dates))
 
@@ -138,6 +127,7 @@ def test_a_skipped_period_is_a_missing_observation(read):
     [
         (dated("1966Q1", "1966Q2", "Total"), "line 4: the row 'Total' is not a period"),
         ("y,r\n1,2\n\n3,4\n", "line 3.*a blank line is not read as a period"),
+        ("y;r\n1.234;1\n2.000;2\n", "line 2.*'1.234' is read with a decimal point.*decimal="),
         ("y,r\n1,5%\n2,6%\n", "line 2, column 'r': '5%' is not a plain number"),
         (dated("spring", "summer"), "not read as dates"),
         ("date,y,day,r\n1966Q1,1,1966Q2,2\n1966Q2,3,1966Q3,4\n", "'1966Q2' is not the row's date"),
@@ -155,7 +145,9 @@ def test_what_is_passed_over_is_reported(read, content, message):
         ("y;r\n1.234;1,5\n2.000;2\n", [1234, 2000]),
         ("y;r\n1,234;1,5\n2,000;2\n", [1.234, 2]),
         ("y;r\n1\u00a0234,5;1\n2 000;2\n", [1234.5, 2000]),
-        ("y;r\n1.234;1\n2.000;2\n", [1.234, 2]),
+        ("y,r\n1.234,1\n2.000,2\n", [1.234, 2]),
+        ("y;r\n1.234;0.125\n2.000;2\n", [1.234, 2]),
+        ("y,r\n100,1\n100.125,2\n", [100, 100.125]),
         ("y\n1,5\n2,25\n", [1.5, 2.25]),
         ("y r\n1.5 2.5\n3.5 4.5\n", [1.5, 3.5]),
         ("y,r\n--,--\n1,2\n", [1]),
@@ -225,6 +217,11 @@ def test_notes_stay_text(read):
         ("", "is empty"),
         ("y,r\n", "line 1: there are no observations"),
         ("1966Q1,0.5\n1966Q2,0.6\n", "line 1: the file starts with values"),
+        ("US,1966Q1,0.5\nUS,1966Q2,0.6\n", "line 1: the file starts with values"),
+        ("1966Q1,NA,0.5\n1966Q2,1,0.6\n", "line 1: the file starts with values"),
+        ("y,0.5,0.25\nr,1.5,0.6\n", "line 1: the file starts with values"),
+        ("y,r\n993,0.5\n1.004,0.6\n", "line 3.*'1.004' would be 1.004, but beside '993'"),
+        ("y;r\n1,004;0,5\n993;0,6\n", "line 2.*its comma seems to stand between thousands"),
         ("y,r,y\n1,2,3\n", "two columns are named 'y'"),
         ("y,,r\n1,2,3\n", "column 2: the column has values but no name"),
         ("y,r\n1,2\n3\n", "line 3: the number of cells is 1"),

@@ -53,6 +53,7 @@ def test_reading_imports_neither_scipy_nor_numba():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*was read as latin-1")
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     ("mark", "encoding", "label"),
