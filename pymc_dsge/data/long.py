@@ -14,7 +14,7 @@ from pymc_dsge.errors import warn
 
 # SDMX may write a name after each identifier, as in 'B1GQ: Gross domestic product'.
 _IDENTIFIER = re.compile(r"([\w@$-]+):.*", re.DOTALL)
-_OF_THE_FILE = frozenset({"DATAFLOW", "STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME", "ACTION"})
+_NO_DIMENSIONS = ("DATAFLOW", "STRUCTURE", "ACTION", "OBS_", "CONF_STATUS")
 _WHOLE_KEYS = ("KEY", "SERIES_KEY")
 _VALUE_NAMES = frozenset({"value", "values", "obs_value", "obsvalue", "hodnota", "wert", "valeur"})
 _MOST_TITLE_ROWS = 20
@@ -32,18 +32,13 @@ def sdmx_columns(table: Table, wanted: Sequence[str], style: str | None) -> Colu
 def _sdmx(found: Columns, wanted: Sequence[str], style: str | None) -> Columns:
     by_name = {_identifier(column.name): column for column in reversed(found.columns)}
     dates, values = by_name["TIME_PERIOD"], by_name["OBS_VALUE"]
-    # The dimensions come before the value, and the attributes of an observation after it.
-    before = [
-        replace(column, name=name, cells=list(map(_identifier, column.cells)))
-        for column in found.columns[: found.columns.index(values)]
-        if column is not dates and (name := _identifier(column.name)) not in _OF_THE_FILE
-    ]
-    keys = _codes(before)
+    labels = _dimensions(found.columns, dates, values)
+    keys = _codes(labels)
     groups = _groups(keys, len(dates.cells))
     if multiplier := by_name.get("UNIT_MULT"):
         _warn_of_changed_units(multiplier, groups)
-    if len(groups) > 1 or _naming(before, groups, wanted):
-        return _spread(found, dates, values, groups, keys, before, wanted, style)
+    if len(groups) > 1 or _naming(labels, groups, wanted):
+        return _spread(found, dates, values, groups, keys, labels, wanted, style)
     if not dates.cells[0][:4].isdigit() or len(dates.cells[0]) < 4:
         return found
     # One series keeps its columns, and only its rows may need sorting.
@@ -52,6 +47,18 @@ def _sdmx(found: Columns, wanted: Sequence[str], style: str | None) -> Columns:
         return found
     columns = [column.take(order) for column in found.columns]
     return replace(found, columns=columns, layout=f"{found.layout}, which were sorted by date")
+
+
+def _dimensions(columns: list[Column], dates: Column, values: Column) -> list[Column]:
+    """They come before the value, and the attributes after it, unless columns were moved."""
+    before = columns[: columns.index(values)]
+    if dates in before and len(before) > 1:
+        columns = before
+    return [
+        replace(column, name=name, cells=list(map(_identifier, column.cells)))
+        for column in columns
+        if column is not dates and not (name := _identifier(column.name)).startswith(_NO_DIMENSIONS)
+    ]
 
 
 def unstacked(

@@ -21,6 +21,8 @@ def holds_numbers(column: Column) -> bool:
     filled = [at for at, cell in enumerate(column.cells) if not is_missing(cell)]
     if not filled:
         return all(cell.lower() in MISSING for cell in column.cells)
+    if all(is_number(column.cells[at]) for at in filled[: len(filled) // 2 + 1]):
+        return True
     words = [at for at in filled if not is_number(column.cells[at])]
     words = [at for at in words if not INFINITY.fullmatch(column.cells[at])]
     if 2 * len(words) <= len(filled):

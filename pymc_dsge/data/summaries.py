@@ -29,9 +29,10 @@ _OF_MARKED: _Statistics = {
     "minimum": [np.min],
     "maximum": [np.max],
 }
-_MOST_SUMMARIES, _FEWEST_ROWS, _MOST_ROWS, _MOST_COLUMNS = 10, 5, 10_000, 8
+_MOST_SUMMARIES, _FEWEST_ROWS, _MOST_ROWS, _MOST_COLUMNS = 10, 5, 2_000, 6
+_WIDEST_MARGIN = 50
 # How unlikely it must be that an observation matches a statistic in every column.
-_CHANCE, _CHANCE_IF_MARKED = 1e-6, 1e-2
+_CHANCE, _CHANCE_IF_MARKED = 1e-5, 1e-2
 
 
 def count_summaries(table: Table, rows: list[Row], values: Collection[int]) -> int:
@@ -47,6 +48,9 @@ def count_summaries(table: Table, rows: list[Row], values: Collection[int]) -> i
     for at in range(max(len(rows) - _MOST_SUMMARIES, _FEWEST_ROWS), len(rows)):
         row, label = rows[at], _label(rows[at])
         marked = at >= labelled or not any(rows[at - 1].cells)
+        # Two statistics in a row vouch for each other.
+        pair = {_statistic(x, columns, numbers[:at], True) for x in rows[at : at + 2]}
+        marked |= len(pair - {None, "median", "minimum", "maximum"}) == 2
         # Rows with labels that are not known, as for a count, may come between.
         for end in (at, labelled) if at > labelled else (at,):
             if statistic := _statistic(row, columns, numbers[:end], marked):
@@ -72,7 +76,7 @@ def _leave_out(table: Table, row: Row, rows: list[Row], reason: str) -> int:
 
 
 def _label(row: Row) -> str:
-    return next((cell for cell in row.cells if kind(cell) is Kind.TEXT), "")
+    return next((cell for cell in row.cells[:_WIDEST_MARGIN] if kind(cell) is Kind.TEXT), "")
 
 
 def _is_in_margin(row: Row, values: Collection[int]) -> bool:

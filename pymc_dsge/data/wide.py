@@ -1,7 +1,8 @@
 """Tables with a row for each series and a column for each period, as offices publish them."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -51,8 +52,10 @@ def wide_columns(table: Table, wanted: Sequence[str] = ()) -> Columns | None:
 
     dates = table.lines(heading.top, header.line)
     columns = [Column("", [header.cells[at] for at in periods], partial(place, header, ""), dates)]
-    for row in rows:
-        name = _name(row, naming)
+    names = [_name(row, naming) for row in rows]
+    counts = Counter(names)
+    for row, own in zip(rows, names, strict=True):
+        name = own if own and counts[own] == 1 else _name(row, range(periods[0]))
         columns.append(Column(name, [row.cells[at] for at in periods], partial(place, row, name)))
     labels = " and ".join(table.column_name(at, header.cells[at]) for at in naming)
     layout = (
@@ -100,7 +103,7 @@ def _check_numbers_are_dated(table: Table, heading: _Heading, rows: list[Row]) -
 def _heading(rows: list[Row]) -> _Heading | None:
     """The first row of dates, or pair of rows, above all rows of numbers."""
     for position, row in enumerate(rows):
-        if sum(map(bool, row.cells)) == 0:
+        if not any(row.cells):
             continue
         for lower in rows[position + 1 : position + 2]:
             if joined := _joined(row, lower) or _joined(lower, row):
@@ -121,13 +124,15 @@ def _heading(rows: list[Row]) -> _Heading | None:
 def _joined(years: Row, parts: Row) -> tuple[list[str], list[int]] | None:
     """Years that repeat, or stand once for several columns, with their quarters or months."""
     first = next((at for at, cell in enumerate(years.cells) if kind(cell) is Kind.NUMBER), 0)
-    if not first or not all(YEAR.fullmatch(cell) for cell in years.cells[first:] if cell):
+    if not first or not YEAR.fullmatch(years.cells[first]):
         return None
-    periods = [at for at in range(first, len(parts.cells)) if parts.cells[at]]
-    if len(periods) < 3 or len(periods) <= len(set(filter(None, years.cells[first:]))):
+    others = (at for at, x in enumerate(years.cells) if at > first and x and not YEAR.fullmatch(x))
+    end = min(next(others, len(parts.cells)), len(parts.cells))
+    periods = [at for at in range(first, end) if parts.cells[at]]
+    if len(periods) < 3 or len(periods) <= len(set(filter(None, years.cells[first:end]))):
         return None
     cells, year = [parts.cell(at) or years.cell(at) for at in range(first)], ""
-    for at in range(first, len(parts.cells)):
+    for at in range(first, end):
         year = years.cell(at) or year
         cells.append(f"{year} {parts.cells[at]}" if parts.cells[at] else "")
     # Names such as x or m1 could each pass for a month, but would not make different dates.
@@ -148,20 +153,25 @@ def _is_series(row: Row, first: int) -> bool:
 
 
 def _naming(rows: list[Row], first: int, wanted: Sequence[str]) -> list[int] | None:
-    """The column of labels that tells the series apart, or else all, to be joined."""
+    """The column of labels that has wanted names, or tells the series apart; or else all."""
     labels = [[row.cells[at] for row in rows] for at in range(first)]
     for column in labels:
         if any(kind(cell) is Kind.DATE or YEAR.fullmatch(cell) for cell in column):
             return None  # dates both ways, as in a table of vintages
     sought = set(map(loose, wanted))
-    found = [len(sought.intersection(map(loose, column))) for column in labels]
-    for at in sorted(range(first), key=lambda at: -found[at]):
-        column = labels[at]
+    found = [sum(name in sought for name in _single(map(loose, column))) for column in labels]
+    if any(found):
+        return [found.index(max(found))]
+    for at, column in enumerate(labels):
         if all(kind(cell) is Kind.TEXT for cell in column) and len(set(column)) == len(rows):
             return [at]
     everything = list(range(first))
     return everything if all(kind(_name(row, everything)) is Kind.TEXT for row in rows) else None
 
 
-def _name(row: Row, naming: list[int]) -> str:
+def _single(names: Iterable[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if count == 1]
+
+
+def _name(row: Row, naming: Iterable[int]) -> str:
     return " ".join(row.cells[at] for at in naming if row.cells[at])

@@ -40,6 +40,7 @@ def text(header, rows):
     ("index", "spell"),
     [
         (QUARTERS, lambda p: p.end_time.strftime("%Y%m%d")),
+        (QUARTERS, lambda p: f"{int(p.end_time.strftime('%Y%m%d')):,}"),
         (QUARTERS, lambda p: p.strftime("%Y%q")),
         (QUARTERS, lambda p: p.strftime("%Y0%q")),
         (QUARTERS, lambda p: p.strftime("%Y.%q")),

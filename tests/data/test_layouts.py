@@ -39,6 +39,7 @@ LONG = [
         'MNA.Q.I8.W2.S1.{name},Q,I8,{name},{period},{value},{flag},"Series {name}, 2015"',
         "MNA.Q.I8.W2.S1.{}",
     ),
+    ("OBS_FLAG,OBS_VALUE,TIME_PERIOD,geo,na_item", "{flag},{value},{period},CZ,{name}", "{}"),
     ("date,variable,value", "{period},{name},{value}", "{}"),
     ("date,value,variable", "{period},{value},{name}", "{}"),
     (
@@ -184,6 +185,12 @@ def test_beas_months_with_lines_sections_and_notes(read):
     np.testing.assert_array_equal(data[["Income", "Saving"]], [[1.5, np.nan], [2, 5], [3, 6]])
 
 
+def test_a_wanted_name_is_found_among_labels_that_repeat(read):
+    rows = ("1,y,1,2,3", "2,Goods,4,5,6", "3,Goods,7,8,9")
+    data = read(lines("Line,,1999,1999,2000,Note", "Line,,Q3,Q4,Q1", *rows), names=["y"])
+    assert data.iloc[-1].to_dict() == {"y": 3, "2 Goods": 6, "3 Goods": 9}
+
+
 def test_databanks_series_by_name_or_by_code(read):
     content = lines(
         "Country Name,Country Code,Series Name,Series Code,"
@@ -229,6 +236,7 @@ BODY = [[None, *row] for row in SAMPLE.to_numpy().tolist()]
         ([], [["Max", *SAMPLE.max()], ["Min", *SAMPLE.min()]]),
         ([], [["N", 14, 14], ["Moyenne", *SAMPLE.mean().round(3)]]),
         ([], [[None, *SAMPLE.mean()], [None, *SAMPLE.std()]]),
+        ([], [[None, *SAMPLE.mean().round(2)], [None, *SAMPLE.std().round(2)]]),
         ([], [[], [None, *SAMPLE.sum()]]),
         ([["Moyenne", *SAMPLE.mean().round(3)]], []),
     ],

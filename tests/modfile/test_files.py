@@ -2,11 +2,12 @@ import codecs
 import pickle
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
-from pymc_dsge.errors import ModFileError
+from pymc_dsge.errors import DSGEWarning, ModFileError
 from pymc_dsge.modfile import parse_mod, read_mod
 from pymc_dsge.modfile.limits import MAX_BYTES
 
@@ -53,7 +54,6 @@ def test_reading_imports_neither_scipy_nor_numba():
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*was read as latin-1")
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     ("mark", "encoding", "label"),
@@ -72,7 +72,8 @@ def test_reading_imports_neither_scipy_nor_numba():
 def test_encodings_and_line_ends(tmp_path, mark, encoding, label, newline):
     path = tmp_path / "model.mod"
     path.write_bytes(mark + LABELLED.format(label=label).replace("\n", newline).encode(encoding))
-    model = read_mod(path)
+    with pytest.warns(DSGEWarning, match="not UTF-8") if "\x81" in label else nullcontext():
+        model = read_mod(path)
     assert model.long_names == {"y": label}
     assert (model.file, model.equations[0].place.line) == (str(path), 5)
 
