@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pymc_dsge.data.cells import Kind, is_number, kind
+from pymc_dsge.data.cells import Kind, is_number, kind, parse_number
 from pymc_dsge.data.columns import Columns
 from pymc_dsge.data.dates import STYLES, in_order
 from pymc_dsge.data.dating import Dating, find_dates
@@ -98,7 +98,9 @@ def _frame(
             "semicolons or tabs, and write numbers plainly, as in 1234.5."
         )
     values = parse_numbers(series, decimal, separator=found.separator)
-    values += [parse_numbers([x], "," if "," in "".join(x.cells) else ".")[0] for x in time]
+    for column in time:
+        has_point = all(parse_number(cell) is not None for cell in column.cells)
+        values += parse_numbers([column], "." if has_point else ",")
     numbers = {column.name: x for column, x in zip(series + time, values, strict=True)}
     text = {
         column.name: list(map(str, column.cells)) for column in named if column.name not in numbers
