@@ -85,7 +85,7 @@ def _rhythm(cells: Sequence[str]) -> _Rhythm | None:
         ]
         direction = max((1, -1), key=steps.count)
         # One skipped period puts a year's labels out of step. A series must not pass by chance.
-        least, share = (4, 0.7) if per_year == 1 else (6 if numeric else 3, 0.5)
+        least, share = (4, 0.7) if per_year == 1 else (8, 0.8) if numeric else (3, 0.5)
         if steps.count(direction) >= max(least, share * len(steps)):
             odd = (at + per_year for at, step in enumerate(steps) if step != direction)
             return _Rhythm(per_year, direction, next(odd, None))

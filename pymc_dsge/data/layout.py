@@ -8,7 +8,7 @@ from itertools import dropwhile
 
 from pymc_dsge.data.cells import Kind, kind
 from pymc_dsge.data.dating import BARE_QUARTER, LIKE_A_DATE, TIME_NAMES, YEAR
-from pymc_dsge.data.names import loose
+from pymc_dsge.data.names import MissingSeries, loose
 from pymc_dsge.data.summaries import SUMMARY, count_summaries
 from pymc_dsge.data.table import Row, Table, quote
 from pymc_dsge.errors import DataError, warn
@@ -40,7 +40,7 @@ def find_body(table: Table, wanted: Sequence[str] = ()) -> tuple[Row, list[Row]]
     """The row of names, and the rows of observations. Names that are `wanted` mark their row."""
     filled = [position for position, row in enumerate(table.rows) if any(row.cells)]
     if not filled:
-        raise DataError(
+        raise MissingSeries(
             f"{table.source} is empty where it was read. It needs names, then one row a period."
         )
     rows = table.rows[filled[0] : filled[-1] + 1]

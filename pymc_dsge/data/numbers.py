@@ -11,6 +11,7 @@ from pymc_dsge.data.table import Column, Stored, quote
 from pymc_dsge.errors import warn
 
 _MARKS = {".": "point", ",": "comma"}
+_WITH_DECIMAL_COMMAS = (";", "\t", "|", "")  # the separators, and none as in a sheet
 _BETWEEN = 100  # a ratio of neighbours that is more likely a lost factor of 1000 than a change
 _NAME_THE_MARK = "Give decimal= or --decimal as '.' or ',', or write numbers as in 1234.5."
 _CORRECT = "Correct it, or leave the cell empty if the observation is missing."
@@ -45,7 +46,7 @@ def parse_numbers(
 
     1,234 and 1.234 fit either decimal mark. The column's other cells then decide, or else those of
     the other columns and of the `witnesses`. If none does, the point is a decimal point, which is
-    doubtful unless the `separator` of the cells is a comma or a space.
+    doubtful if the `separator` of the cells leaves room for decimal commas.
     """
     if decimal:
         return [_floats(column, decimal) for column in columns]
@@ -59,7 +60,7 @@ def parse_numbers(
     for column, own, mark, numbers in zip(columns, shown, marks, values, strict=True):
         if not own:
             _refuse_lost_thousands(column, mark, numbers)
-    if assumed and separator not in (",", " "):
+    if assumed and separator in _WITH_DECIMAL_COMMAS:
         _warn_of_points(columns)
     return values
 

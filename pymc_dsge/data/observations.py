@@ -2,19 +2,28 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from itertools import islice
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pymc_dsge.data.cells import is_number
+from pymc_dsge.data.coded_dates import coded_dates
+from pymc_dsge.data.dates import parse_dates
 from pymc_dsge.data.names import positions
 from pymc_dsge.data.periods import as_periods, first_break, label
 from pymc_dsge.data.reading import reading_of
-from pymc_dsge.errors import DataError, DSGEWarning
+from pymc_dsge.data.spellings import readings
+from pymc_dsge.data.table import Column
+from pymc_dsge.data.workbook import cell_text
+from pymc_dsge.errors import DataError, DSGEWarning, warn
 
 _DATED = (pd.PeriodIndex, pd.DatetimeIndex)
+_COLUMNS_SEARCHED, _ROWS_SEARCHED = 3, 14  # this runs at each call of a likelihood
 
 
 def observation_matrix(
@@ -30,8 +39,10 @@ def observation_matrix(
     places = positions(frame.columns.tolist(), observables, reading=reading_of(frame))
     if len(frame) == 0:
         raise DataError("The data have no rows. Check the sample that was selected.")
-    _check_order(as_periods(frame.index))
+    _check_order(index := as_periods(frame.index))
     everything = frame.to_numpy()
+    if not isinstance(index, _DATED) and everything.shape[1] > len(places):
+        _check_date_columns(frame, everything, places)
     if everything.dtype == np.float64:
         matrix = everything.take(places, axis=1)
     else:
@@ -57,6 +68,29 @@ def _check_order(index: pd.Index) -> None:
                 DSGEWarning,
                 stacklevel=5,
             )
+
+
+def _check_date_columns(frame: pd.DataFrame, everything: np.ndarray, observed: list[int]) -> None:
+    """`pandas.read_csv` leaves the dates in a column, where the index cannot show their order."""
+    others = (at for at in range(everything.shape[1]) if at not in observed)
+    for at in islice(others, _COLUMNS_SEARCHED):
+        if not readings(first := cell_text(_plain(everything[0, at]))):
+            continue
+        cells = [cell_text(_plain(value)) for value in everything[:_ROWS_SEARCHED, at]]
+        column, dates = Column("", cells, str), None
+        with suppress(DataError):
+            dates = coded_dates(column) if is_number(first) else parse_dates(column)
+        if dates is not None and len(dates) > 1 and (np.diff(dates.asi8) < 0).all():
+            warn(
+                f"The data's column {str(frame.columns[at])!r} goes from {dates[0]} back to "
+                f"{dates[1]}, but the first row is read as the oldest. Sort the rows by date, or "
+                "read the file with read_data."
+            )
+            return
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.number) else value
 
 
 def _as_frame(data: object, observables: Sequence[str]) -> pd.DataFrame:

@@ -20,6 +20,11 @@ TEXTS = {
     "dated.csv": 'Title\ndate;y;r\n;%;%\n1999:4;0,5;"1.234,5"\n2000:1;NA;2\n2000:2;1;3\nNote\n',
     "pairs.csv": "year,quarter,y,r\n1999,4,1,2\n2000,1,3,4\n,2,5.5,6\n",
     "wide.csv": ",1999Q4,2000Q1,2000Q2\ny,1,2,3\nr,4,:,6\n",
+    "years.csv": "Line,,1999,,2000\nLine,,Q3,Q4,Q1\n1,y,1,2,3\n2,r,4,5,6\n",
+    "sdmx.csv": "KEY,TIME_PERIOD,OBS_VALUE\ny,2000-Q1,1\nr,1999-Q4,2\ny,1999-Q4,3\nr,2000-Q1,4\n",
+    "long.csv": "date,name,value\n1999,y,1\n1999,r,2\n2000,y,3\n2000,r,4\n",
+    "fred.csv": "y,,r,\nlin,,lin,\ndate,value,date,value\n1999Q4,1,2000Q1,2\n2000Q1,3,,\n",
+    "summed.csv": "n,y,r,t\n" + "".join(f",{n},2.{n},199{n}\n" for n in range(7)) + "Sum,21,,\n",
     "plain.txt": "time y r\n1999.75 1 2\n2000 3 4\n2000.25 5 6\n",
     "script.m": "INIT__ = '1999Q4';\nd = [1 2\n3 4];\ny = log(d(:,1)); r = d(1:end,2)';\n",
 }

@@ -64,6 +64,13 @@ def test_a_name_may_fit_two_files_if_it_cannot_matter_which(tmp_path, variables,
     assert str(data.index[0]) == "1999Q4"
 
 
+def test_an_empty_workbook_is_no_rival(tmp_path):
+    write_workbook(tmp_path / "us.xlsx", data=[])
+    savemat(tmp_path / "us.mat", {"y": [1, 2], "r": [3, 4]})
+    with pytest.warns(DSGEWarning, match="us.mat was read, as it alone"):
+        assert read_observables(tmp_path / "us", NAMES)["r"].tolist() == [3, 4]
+
+
 @pytest.mark.parametrize(
     ("script", "message"),
     [

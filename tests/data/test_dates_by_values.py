@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from pymc_dsge import DataError, DSGEWarning
-from pymc_dsge.data import read_observables, select_sample
+from pymc_dsge.data import observation_matrix, read_observables, select_sample
 
 pytestmark = pytest.mark.filterwarnings("error::pymc_dsge.DSGEWarning")
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -147,3 +147,20 @@ def test_a_datafile_keeps_its_order_and_says_that_time_runs_backwards(tmp_path):
         with warnings.catch_warnings(record=True, action="always") as caught:
             assert read_observables(tmp_path / name, ["y"])["y"].iloc[0] == first
         assert [message in str(warning.message) for warning in caught] == [True]
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        QUARTERS,
+        QUARTERS.astype(str),
+        QUARTERS.to_timestamp(),
+        QUARTERS.to_timestamp().strftime("%Y%m%d").astype(int),
+        QUARTERS.year + (QUARTERS.quarter - 1) / 4,
+    ],
+)
+def test_a_dataframe_with_its_dates_in_a_column(dates):
+    frame = pd.DataFrame({"y": np.arange(16.0), "when": dates})
+    observation_matrix(frame, ["y"])
+    with pytest.warns(DSGEWarning, match="column 'when' goes from 2001Q2 back to 2001Q1"):
+        observation_matrix(frame.iloc[::-1].reset_index(drop=True), ["y"])
