@@ -18,6 +18,7 @@ import pytest
 import xarray as xr
 
 import pymc_dsge as dsge
+from pymc_dsge.bayes.mcmc.chains import _Turns
 from pymc_dsge.cli import main
 from pymc_dsge.compat import groups
 from pymc_dsge.model.likelihood import prepare
@@ -63,6 +64,30 @@ def signal_in(patch, target, call=1, numbers=(signal.SIGINT,)):
     patch.setattr(target, signalling)
 
 
+def signal_at_draw(patch, draw, numbers):
+    """Send the signals once every chain has that many draws, however the threads are scheduled."""
+    turn, done, sent = _Turns._turn, {}, threading.Lock()
+
+    def signalling(turns, chain):
+        if not turns._stage.tuning:
+            done[id(chain)] = chain.done
+        if len(done) == 2 and min(done.values()) >= draw:
+            for number in numbers if sent.acquire(blocking=False) else ():
+                os.kill(os.getpid(), number)
+                time.sleep(0.1)
+            wait_until(lambda: turns.stopped)
+        turn(turns, chain)
+
+    patch.setattr(_Turns, "_turn", signalling)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
 def names(folder="results/ar1"):
     return sorted(path.name for path in Path(folder).glob("*"))
 
@@ -94,7 +119,7 @@ def assert_as_if_unbroken(command, folder="results/ar1"):
         ("pymc_dsge.bayes.peak.climb", 2, "nothing"),
         (MOVE, 20, "checkpoint"),
         ("pymc_dsge.bayes.mcmc.rounds.refit", 2, "checkpoint"),
-        (MOVE, 150, "part"),
+        ("draw", 35, "part"),
         ("pymc_dsge.bayes.mcmc.sampling.attach_record", 1, "draws"),
         ("pymc_dsge.bayes.sampling.mode_near", 1, "draws"),
         ("pymc_dsge.report.folder.staged", 1, "draws"),
@@ -104,12 +129,15 @@ def assert_as_if_unbroken(command, folder="results/ar1"):
 def test_a_signal_in_each_phase(target, call, left, cores, numbers, monkeypatch, capsys):
     threads = set(threading.enumerate())
     with monkeypatch.context() as patch:
-        signal_in(patch, target, call, numbers)
+        if target == "draw":
+            signal_at_draw(patch, call, numbers)
+        else:
+            signal_in(patch, target, call, numbers)
         assert main([*SHORT, "--cores", cores]) == 128 + numbers[0]
     out, err = capsys.readouterr()
-    for thread in set(threading.enumerate()) - threads:  # a second press does not wait for a climb
-        thread.join(10)
-    assert "error" not in err and set(threading.enumerate()) <= threads
+    # A second press does not wait for a climb, and Python cannot repeat a join that it broke off.
+    wait_until(lambda: set(threading.enumerate()) <= threads)
+    assert "error" not in err
     assert ("Nothing was written" in err) == (left == "nothing") == (not Path("results").exists())
     assert (f"{WAY_ON}results/ar1" in err) == (left in ("checkpoint", "part"))
     if left == "draws":
@@ -117,7 +145,7 @@ def test_a_signal_in_each_phase(target, call, left, cores, numbers, monkeypatch,
         assert main(["report", "results/ar1"]) == 0
     elif left == "part":
         assert "Stopping" in err and "Sampling was interrupted" in out
-        assert 30 < read_posterior(Path("results/ar1")).posterior.sizes["draw"] < 100
+        assert read_posterior(Path("results/ar1")).posterior.sizes["draw"] in (call, call + 1)
     if left != "nothing":
         assert main(RESUME) == (left == "draws")
         assert_as_if_unbroken(SHORT)
