@@ -14,6 +14,7 @@ from llvmlite.binding import add_symbol
 from numba import types
 from numpy.typing import ArrayLike, NDArray
 
+from pymc_dsge.kernels import tape
 from pymc_dsge.kernels.arena import close_arena, open_arena
 from pymc_dsge.kernels.compiling import announcing, c_function, entry_point, kernel
 from pymc_dsge.kernels.diffuse_gradient import filter_at
@@ -163,12 +164,27 @@ def evaluate_many(
     return out
 
 
+@entry_point
+def _run_tape(code: Program, values: Floats) -> None:
+    tape.run(code, 0, len(code), matrix_at(values.ctypes.data, 1, len(values), len(values)))
+
+
+def tape_at(program: Program, inputs: Floats) -> Floats:
+    """Every value on the tape, from the parameters and any unknowns. Nothing is solved."""
+    code = part.py_func(program, Part.TAPE)
+    values = np.empty(len(code))
+    values[: len(inputs)] = inputs
+    _run_tape(code, values)
+    return values
+
+
 class Solved(NamedTuple):
     """The solver's results, each with one row for each parameter vector."""
 
     status: NDArray[np.int64]
     policy: Floats  # [P, R], (n, k + e)
     outputs: Floats  # the values of the chosen nodes of the tape
+    units: Floats  # (2, n): the sizes of the equations and the variables that the solver went by
 
 
 @entry_point
@@ -180,6 +196,7 @@ def _solve_each(
     status: NDArray[np.int64],
     policy: Floats,
     outputs: Floats,
+    units: Floats,
 ) -> None:
     for b in range(len(thetas)):
         arena = open_arena()
@@ -189,6 +206,7 @@ def _solve_each(
         for i in range(len(nodes)):
             outputs[b, i] = model.values[0, nodes[i]]
         for i in range(policy.shape[1]):
+            units[b, 0, i], units[b, 1, i] = model.units.equations[0, i], model.units.columns[0, i]
             for j in range(policy.shape[2]):
                 policy[b, i, j] = model.X[i, j]
         close_arena(arena)
@@ -200,7 +218,10 @@ def solve_many(program: Program, thetas: Floats, limit: float, nodes: ArrayLike)
     _, n, e = part.py_func(program, Part.SIZES)[0]
     k, count = len(part.py_func(program, Part.STATES)), len(thetas)
     out = Solved(
-        np.empty(count, np.int64), np.empty((count, n, k + e)), np.empty((count, len(nodes)))
+        np.empty(count, np.int64),
+        np.empty((count, n, k + e)),
+        np.empty((count, len(nodes))),
+        np.empty((count, 2, n)),
     )
 
     def solve(chunk: slice) -> None:

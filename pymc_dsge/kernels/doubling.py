@@ -46,8 +46,9 @@ def lyapunov(arena: Arena, A: Matrix, V: Matrix) -> Matrix:
     k = A.rows
     X, A = copy(arena, V), copy(arena, A)
     At, work = empty(arena, k, k), empty(arena, k, k)
-    for _ in range(_MAX_DOUBLINGS):
-        if dot(A, A) < _NEGLIGIBLE:
+    for count in range(_MAX_DOUBLINGS):
+        # In some units a link is tiny, and then only its end shows that a chain has none left.
+        if dot(A, A) <= (_NEGLIGIBLE if 1 << count >= k else 0.0):
             break
         transpose(At, A)
         multiply(work, 1.0, X, At)

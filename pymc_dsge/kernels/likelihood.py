@@ -157,5 +157,6 @@ def _model_backwards(
         add(rows(PR_bar, kept[i], 1), 1.0, rows(GR_bar, i, 1))
     states, forward = indices(program, Part.STATES), indices(program, Part.FORWARD)
     entries = part(program, Part.JACOBIAN)
-    solve_backwards(arena, model.J, states, forward, model.X, PR_bar, entries, values_bar)
+    J, X, units = model.J, model.X, model.units
+    solve_backwards(arena, J, states, forward, X, units, PR_bar, entries, values_bar)
     steady_state_backwards(arena, program, model.values, values_bar)

@@ -5,21 +5,30 @@ from typing import NamedTuple
 
 from pymc_dsge.kernels.arena import Arena, empty, zeros
 from pymc_dsge.kernels.compiling import kernel
-from pymc_dsge.kernels.dense import copy, dot
+from pymc_dsge.kernels.dense import columns, copy, dot
 from pymc_dsge.kernels.elimination import is_covariance
 from pymc_dsge.kernels.machine import Matrix
 from pymc_dsge.kernels.program import Part, Program, fill, indices, part
 from pymc_dsge.kernels.solver import solve_model
 from pymc_dsge.kernels.status import Status
-from pymc_dsge.kernels.steady_state import find_steady_state
+from pymc_dsge.kernels.steady_state import equations_hold, find_steady_state
+from pymc_dsge.kernels.units import (
+    Units,
+    find_units,
+    is_ordinary,
+    own_units,
+    rescale_jacobian,
+    rescale_solution,
+)
 
 
 class Linearised(NamedTuple):
     values: Matrix  # (1, length of the tape)
-    J: Matrix  # (n, n + k + e + f): [B, A, D, C]
+    J: Matrix  # (n, n + k + e + f): [B, A, D, C], in `units`
     X: Matrix  # (n, k + e + f): [P, R, N]
     Q: Matrix  # (e, e): the covariance of the shocks
     H: Matrix  # (p, p): the covariance of the measurement errors
+    units: Units  # those that the solver worked in: the model's own, unless they are extreme
 
 
 @kernel
@@ -33,6 +42,7 @@ def new_linearised(arena: Arena, program: Program) -> Linearised:
         zeros(arena, n, width),
         zeros(arena, e, e),
         zeros(arena, p, p),
+        own_units(arena, n, n + width),
     )
 
 
@@ -45,12 +55,21 @@ def linearise(
         model.values[0, i] = theta[0, i]
     if not find_steady_state(arena, program, model.values):
         return Status.NO_STEADY_STATE
-    fill(model.J, part(program, Part.JACOBIAN), model.values)
-    if not dot(model.J, model.J) < math.inf:
-        return Status.NO_DERIVATIVE
-    fill(model.Q, part(program, Part.SHOCK_COVARIANCE), model.values)
-    fill(model.H, part(program, Part.ERROR_COVARIANCE), model.values)
+    values, units, slopes = model.values, model.units, part(program, Part.JACOBIAN)
+    fill(model.J, slopes, values)
+    fill(model.Q, part(program, Part.SHOCK_COVARIANCE), values)
+    fill(model.H, part(program, Part.ERROR_COVARIANCE), values)
+    holding = equations_hold(program, values, columns(values, 0, 0))
+    if not (holding and is_ordinary(slopes, values)):
+        if not dot(model.J, model.J) < math.inf:
+            return Status.NO_DERIVATIVE if holding else Status.NO_STEADY_STATE
+        known = find_units(arena, program, values, model.Q, units)
+        if not (holding or (known and equations_hold(program, values, units.equations))):
+            return Status.NO_STEADY_STATE
+        rescale_jacobian(model.J, slopes, units)
     if not (is_covariance(copy(arena, model.Q)) and is_covariance(copy(arena, model.H))):
         return Status.BAD_COVARIANCE
     states, forward = indices(program, Part.STATES), indices(program, Part.FORWARD)
-    return solve_model(arena, model.J, states, forward, limit, model.X)
+    status = solve_model(arena, model.J, states, forward, limit, model.X)
+    rescale_solution(model.X, units, True)
+    return status

@@ -20,7 +20,7 @@ Floats = NDArray[np.float64]
 
 class Part(IntEnum):
     TAPE = 0  # (operation, left, right); the parameters come first, then the unknowns
-    SIZES = 1  # (parameters, variables, shocks), (length of the static tape, observables, 0)
+    SIZES = 1  # (parameters, variables, shocks), then see below
     GUESS = 2  # the start of the search for the steady state; empty if it has a closed form
     RESIDUALS = 3  # of the static equations
     STATIC_JACOBIAN = 4
@@ -32,6 +32,13 @@ class Part(IntEnum):
     FORWARD = 10
     OBSERVED = 11
     STEADY_STATE = 12  # of the declared variables
+    TERMS = 13  # the largest term of each of the residuals, with any sign
+    ANCHOR = 14  # (parameter, 0, its value where the guess is the steady state), if that is known
+    ORDER = 15  # in recursive blocks: where equation i and unknown i go, where place i's block ends
+
+
+# The second row of SIZES is the tape's length up to the end of the static equations, the number of
+# observables, and the tape's length up to the first operation on an unknown.
 
 
 def assemble(parts: Mapping[Part, Sequence[tuple[int, int, int]]]) -> Program:

@@ -31,6 +31,7 @@ from pymc_dsge.kernels.program import Program
 from pymc_dsge.kernels.qz import schur_solution
 from pymc_dsge.kernels.reduction import reduce
 from pymc_dsge.kernels.status import Status
+from pymc_dsge.kernels.units import Units, rescale_solution
 
 # A root is stable if its modulus is below the limit. As in Dynare, a unit root can be solved but
 # has no stationary distribution to start a filter from.
@@ -84,11 +85,14 @@ def _converge(
         error = take_rows(arena, P, forward)
         add(error, -1.0, H)
         tolerance = _TOLERABLE if corrections == 2 else _EXACT
-        if dot(error, error) <= tolerance**2 * dot(P, P):
+        size = dot(error, error)
+        small = size <= tolerance**2 * dot(P, P)
+        # A first H may be wrong only in rows that are tiny beside the others.
+        if small and (corrections or size == 0):
             return True
         E, G = take_rows(arena, P, states), take_rows(arena, N, states)
         if corrections == 2 or not reduce(arena, E, G, error, take_rows(arena, N, forward)):
-            break
+            return small
         add(H, 1.0, error)
     return False
 
@@ -115,17 +119,21 @@ def solve_backwards(
     states: Indices,
     forward: Indices,
     X: Matrix,
+    units: Units,
     PR_bar: Matrix,
     entries: Program,
     values_bar: Matrix,
 ) -> None:
-    """Carry PR_bar, (n, k + e), back to the nodes of the Jacobian's `entries`. Destroys PR_bar.
+    """Carry PR_bar, (n, k + e), back to the nodes of the Jacobian's `entries`.
 
+    J is in `units`, and X and PR_bar, which are destroyed, in the model's own.
     Differentiating the model at its solution gives d[P, R] = M^-1 dJ Y + N dH [T, R_s], with
     M = -(B + C H S), [T, R_s] the rows of [P, R] for s, and Y the response of (x, s(t-1), e,
     E u(t+1)) to (s(t-1), e). As dH is part of dP, H_bar solves a Stein equation.
     """
     n, k, f, width = J.rows, len(states), len(forward), PR_bar.columns
+    rescale_solution(X, units, False)
+    rescale_solution(PR_bar, units, True)
     PR, N = columns(X, 0, width), columns(X, width, f)
     TR, H = take_rows(arena, PR, states), take_rows(arena, columns(X, 0, k), forward)
     TRt = transposed(arena, TR)
@@ -142,8 +150,9 @@ def solve_backwards(
     for r in range(len(entries)):
         i, j, node = entries[r, 0], entries[r, 1], entries[r, 2]
         if j < n:
-            values_bar[0, node] += dot(rows(PR_bar, i, 1), rows(PR, j, 1))
+            bar = dot(rows(PR_bar, i, 1), rows(PR, j, 1))
         elif j < n + width:
-            values_bar[0, node] += PR_bar[i, j - n]
+            bar = PR_bar[i, j - n]
         else:
-            values_bar[0, node] += dot(rows(PR_bar, i, 1), rows(expected, j - n - width, 1))
+            bar = dot(rows(PR_bar, i, 1), rows(expected, j - n - width, 1))
+        values_bar[0, node] += bar * units.columns[0, j] / units.equations[0, i]

@@ -41,6 +41,15 @@ class Op(IntEnum):
     ATAN = 24
     ERF = 25
     ERFC = 26
+    LARGER = 27  # the larger absolute value; it has no derivative
+    NET = 28  # see `net`
+
+
+@kernel
+def net(a: float, b: float) -> float:
+    """a + b, and exactly 0 if that is all that rounding leaves of them."""
+    total = a + b
+    return 0.0 if abs(total) < 1e-12 * abs(a) else total
 
 
 # fmt: off
@@ -52,11 +61,13 @@ def operate(op: int, a: float, b: float) -> float:
     if op == Op.SUB: return a - b
     if op == Op.DIV: return a / b
     if op == Op.NEG: return -a
+    if op == Op.LARGER: return max(abs(a), abs(b))
     if op == Op.POW: return a**b
     if op == Op.EXP: return np.exp(a)
     if op == Op.LOG: return np.log(a)
     if op == Op.SQRT: return np.sqrt(a)
     if op == Op.CBRT: return np.cbrt(a)
+    if op == Op.NET: return net(a, b)
     if op == Op.ABS: return abs(a)
     if op == Op.SIGN: return np.sign(a)
     if op == Op.MIN: return a if a < b or a != a else b

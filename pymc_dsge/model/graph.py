@@ -2,11 +2,11 @@
 
 import math
 import struct
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from pymc_dsge.kernels.tape import Op, operate
+from pymc_dsge.kernels.tape import Op, net, operate
 from pymc_dsge.modfile import Call, Expression, Name
 
 Node = int
@@ -42,8 +42,10 @@ class Graph:
         if a in self.numbers and b in self.numbers:
             with np.errstate(all="ignore"):
                 arguments = np.float64(self.numbers[a]), np.float64(self.numbers[b])
+                if op == Op.NET:  # `operate` would call the compiled one
+                    return self.number(float(net.py_func(*arguments)))
                 return self.number(float(operate.py_func(op, *arguments)))
-        if op in (Op.ADD, Op.MUL) and a > b:
+        if op in (Op.ADD, Op.MUL, Op.LARGER, Op.NET) and a > b:
             a, b = b, a
         simpler = self._simplify(op, a, b)
         return self._add((op, a, b), (op, a, b)) if simpler is None else simpler
@@ -51,7 +53,9 @@ class Graph:
     def _simplify(self, op: Op, a: Node, b: Node) -> Node | None:
         if op == Op.MUL and a in (self.zero, self.one):
             return b if a == self.one else self.zero
-        if op == Op.ADD and a == self.zero:
+        if op in (Op.ADD, Op.NET) and a == self.zero:
+            return b
+        if op == Op.LARGER and a in (self.zero, b):  # its sign is of no account
             return b
         if op == Op.SUB and self.zero in (a, b):
             return a if b == self.zero else self.apply(Op.NEG, b)
@@ -112,21 +116,52 @@ class Graph:
             new[node] = by.get(node, node) if op in _LEAVES else self.apply(op, new[a], new[b])
         return new
 
-    def gradient(self, root: Node, symbols: Mapping[Node, object]) -> dict[Node, Node]:
-        """The derivatives of `root` by those of `symbols` that it is computed from."""
-        moving = {}
-        for node in self.ancestors([root]):
+    def moved_by(self, symbols: Container[Node], roots: Iterable[Node]) -> list[Node]:
+        """Those of the roots' ancestors that are among `symbols` or computed from them, in order."""
+        moving: dict[Node, None] = {}
+        for node in self.ancestors(roots):
             op, a, b = self._rows[node]
             if node in symbols or (op not in _LEAVES and (a in moving or b in moving)):
-                moving[node] = self.one if node == root else self.zero
+                moving[node] = None
+        return list(moving)
+
+    def gradient(self, root: Node, symbols: Container[Node], add: Op = Op.ADD) -> dict[Node, Node]:
+        """The derivatives of `root` by those of `symbols` that it is computed from."""
+        nodes = self.moved_by(symbols, [root])
+        moving = {node: self.one if node == root else self.zero for node in nodes}
         for node in reversed(moving):
             op, a, b = self._rows[node]
             sides = () if op in _LEAVES else (0, 1) if op in _TWO_SLOPES else (0,)
             for side in sides:
                 if (argument := (a, b)[side]) in moving:
                     term = self.apply(Op.MUL, moving[node], self._slope(node, side))
-                    moving[argument] = self.apply(Op.ADD, moving[argument], term)
+                    moving[argument] = self.apply(add, moving[argument], term)
         return {node: slope for node, slope in moving.items() if node in symbols}
+
+    def largest_terms(self, roots: Sequence[Node], symbols: Container[Node]) -> list[Node]:
+        """Of each root multiplied out, with any sign. What `symbols` do not move is one number.
+
+        A function whose argument is a difference, or that is zero at an ordinary value as the
+        logarithm is, counts as its value plus its slope times the argument's largest term.
+        """
+        f, terms = self.apply, dict[Node, Node]()
+        for node in self.moved_by(symbols, roots):
+            op, a, b = self._rows[node]
+            left, right = terms.get(a, a), terms.get(b, b)
+            if op in (Op.INPUT, Op.EXP) or (op in (Op.POW, Op.SQRT, Op.CBRT) and left == a):
+                terms[node] = node
+            elif op in (Op.ADD, Op.SUB):
+                terms[node] = f(Op.LARGER, left, right)
+            elif op in (Op.MUL, Op.DIV):
+                terms[node] = f(op, left, right if op == Op.MUL else b)
+            elif op in (Op.NEG, Op.ABS):
+                terms[node] = left
+            elif op in (Op.MIN, Op.MAX):
+                first, second = (self._slope(node, side) for side in (0, 1))
+                terms[node] = f(Op.LARGER, f(Op.MUL, first, left), f(Op.MUL, second, right))
+            else:
+                terms[node] = f(Op.LARGER, node, f(Op.MUL, self._slope(node, 0), left))
+        return [terms.get(root, root) for root in roots]
 
     def _slope(self, node: Node, side: int) -> Node:
         """The derivative of a node by its left (0) or right (1) argument."""

@@ -42,7 +42,7 @@ def moments(solution: Solution, lags: int, hp: float | None, variables: Names) -
         covariance, own = _hp_covariances(system, lags, hp) if hp else covariances(system, lags)
         mask = np.where(exists, 1.0, np.nan)[:, rows]
         variance = np.diagonal(covariance, axis1=1, axis2=2)
-        std = np.sqrt(variance * is_moved(variance * exists, axis=1))[:, rows] * mask
+        std = np.sqrt(variance * is_moved(system, variance * exists))[:, rows] * mask
         scale = np.where(std > 0, std, np.nan)[..., None]
         corr = covariance[:, rows][:, :, rows] / scale / scale.mT
         return [system.steady[:, rows] * mask, std, corr.clip(-1, 1), own[:, rows] / scale**2]

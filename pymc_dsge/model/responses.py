@@ -69,7 +69,7 @@ def fevd(solution: Solution, horizons: Any, variables: Names) -> xr.DataArray:
             system, exists = stationary_part(system)
             parts[slot[math.inf]] = exists[..., None] * _unconditional_parts(system, first)
         variance = parts.sum(axis=-1, keepdims=True)
-        shares = np.where(is_moved(variance, axis=2), parts, np.nan)
+        shares = np.where(is_moved(system, variance[..., 0])[..., None], parts, np.nan)
         return [
             (shares / variance)[:, :, rows].transpose(1, 2, 3, 0),
             np.where(exists, 0, np.nan)[:, rows],

@@ -18,6 +18,7 @@ class StateSpace:
 
     The observables are x[observed] + trend t, plus errors of covariance H. x includes the
     auxiliary variables, but `steady` does not. Rows whose status is not OK hold NaN.
+    `units` are sizes by which the entries of x can be compared: 1, unless theirs are extreme.
     """
 
     status: NDArray[np.int64]
@@ -30,10 +31,16 @@ class StateSpace:
     Q: Floats
     H: Floats
     trend: Floats
+    units: Floats
 
     @property
     def T(self) -> Floats:
         return self.P[:, self.states]
+
+    @property
+    def ratios(self) -> Floats:
+        """P over these is P in `units`."""
+        return self.units[:, :, None] / self.units[:, None, self.states]
 
     @property
     def kept(self) -> NDArray[np.int64]:
@@ -46,7 +53,7 @@ class StateSpace:
         return len(self.observed), len(self.states), self.Q.shape[1]
 
     def take(self, vectors: Any) -> "StateSpace":
-        stacked = ("status", "inputs", "steady", "P", "R", "Q", "H", "trend")
+        stacked = ("status", "inputs", "steady", "P", "R", "Q", "H", "trend", "units")
         return replace(self, **{name: getattr(self, name)[vectors] for name in stacked})
 
     def measured(self, rows: NDArray[np.int64]) -> Floats:
@@ -88,7 +95,7 @@ def solve_all(translation: Translation, thetas: Floats, limit: float) -> StateSp
         *(part[:, 2] for part in sparse),
     ]
     nodes = np.concatenate(groups)
-    status, policy, outputs = solve_many(translation.program, thetas, limit, nodes)
+    status, policy, outputs, units = solve_many(translation.program, thetas, limit, nodes)
     inputs, steady, *values = np.split(outputs, np.cumsum([len(g) for g in groups[:-1]]), axis=1)
     policy[status != Status.OK] = outputs[status != Status.OK] = np.nan
     states, observed = (translation.part(p)[:, 0] for p in (Part.STATES, Part.OBSERVED))
@@ -96,13 +103,13 @@ def solve_all(translation: Translation, thetas: Floats, limit: float) -> StateSp
     e = policy.shape[2] - k
     Q, H, mean = map(dense, sparse, values, [(e, e), (p, p), (p, 2)])
     P, R = policy[:, :, :k], policy[:, :, k:]
-    return StateSpace(status, states, observed, inputs, steady, P, R, Q, H, mean[:, :, 1])
+    return StateSpace(status, states, observed, inputs, steady, P, R, Q, H, mean[:, :, 1], units[:, 1])
 
 
 def numbers_in_solution(translation: Translation) -> int:
     """How many `solve_all` keeps for each parameter vector."""
     (inputs, n, e), (_, p, _) = translation.part(Part.SIZES).tolist()
-    return n * (len(translation.part(Part.STATES)) + e + 1) + 2 * (e * e + p * p + inputs)
+    return n * (len(translation.part(Part.STATES)) + e + 3) + 2 * (e * e + p * p + inputs)
 
 
 def jacobian(translation: Translation, thetas: Floats) -> Floats:

@@ -1,18 +1,14 @@
 """The static equations of a program as a Python function, and SciPy's solvers on it."""
 
-from graphlib import TopologicalSorter
-
 import numpy as np
-from numpy.typing import NDArray
 
-from pymc_dsge.kernels.calls import solve_many
+from pymc_dsge.kernels.calls import solve_many, tape_at
 from pymc_dsge.kernels.program import Floats, Part, Program
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
-from pymc_dsge.kernels.steady_state import TOLERANCE
+from pymc_dsge.model.blocks import Positions, recursive_blocks
 from pymc_dsge.model.translation import Translation
 
-Positions = NDArray[np.intp]
 _PENALTY = 1e50
 
 
@@ -21,85 +17,102 @@ class StaticModel:
 
     def __init__(self, translation: Translation, theta: Floats) -> None:
         self.theta, self.work = theta, 0.0
-        self._searching, self._entries = translation.program, translation.part(Part.STATIC_JACOBIAN)
-        self._nodes = np.r_[translation.part(Part.RESIDUALS)[:, 2], self._entries[:, 2]]
+        self._part, self._entries = translation.part, translation.part(Part.STATIC_JACOBIAN)
         self.everything = np.arange(len(translation.part(Part.GUESS)))
         # The unknowns follow the parameters on the tape. With no guess, the kernel leaves them be.
-        self._fixed = translation.program.copy()
-        self._fixed[Part.GUESS, 1] = self._fixed[Part.GUESS, 0]
-        self.guess = self._run(
-            self._fixed, np.zeros(len(self.everything)), translation.part(Part.GUESS)[:, 2]
-        )
+        self._unknowns = len(theta) + self.everything
+        self._fixed = _without(translation.program, Part.GUESS, Part.STEADY_STATE)
+        self._searching = _without(translation.program, Part.ANCHOR, Part.STEADY_STATE)
+        self._searching[slice(*self._searching[Part.GUESS, :2]), 2] = self._unknowns
+        self.guess = self._read(np.zeros(len(self.everything)), Part.GUESS)[0]
 
-    def _run(self, program: Program, x: Floats, nodes: Positions) -> Floats:
-        point = np.r_[self.theta, x][None]
-        return solve_many(program, point, UNIT_ROOTS_ALLOWED, nodes).outputs[0]
+    def _read(self, x: Floats, *parts: Part) -> list[Floats]:
+        values = tape_at(self._fixed, np.r_[self.theta, x])
+        return [values[self._part(part)[:, 2]] for part in parts]
 
     def evaluate(self, x: Floats) -> tuple[Floats, Floats]:
         """The residuals and their Jacobian."""
         n = len(x)
         self.work += 1 + (n / 100) ** 2
-        outputs, J = self._run(self._fixed, x, self._nodes), np.zeros((n, n))
-        J[self._entries[:, 0], self._entries[:, 1]] = outputs[n:]
-        return outputs[:n], J
+        (residuals, slopes), J = self._read(x, Part.RESIDUALS, Part.STATIC_JACOBIAN), np.zeros((n, n))
+        J[self._entries[:, 0], self._entries[:, 1]] = slopes
+        return residuals, J
+
+    def _status(self, x: Floats) -> Status:
+        point = np.r_[self.theta, x][None]
+        return Status(solve_many(self._fixed, point, UNIT_ROOTS_ALLOWED, []).status[0])
 
     def is_solved(self, x: Floats) -> bool:
-        return bool((abs(self.evaluate(x)[0]) <= TOLERANCE).all() and np.isfinite(x).all())
+        """By the test that a closed form must pass."""
+        return bool(np.isfinite(x).all()) and self._status(x) != Status.NO_STEADY_STATE
 
     def has_solution(self, x: Floats) -> bool:
         """Whether the dynamic model has a unique stable solution around this steady state."""
-        point = np.r_[self.theta, x][None]
-        return solve_many(self._fixed, point, UNIT_ROOTS_ALLOWED, []).status[0] == Status.OK
+        return self._status(x) == Status.OK
 
-    def by_kernel(self) -> Floats:
-        """Where the kernels' own search ends."""
-        return self._run(self._searching, self.guess, len(self.theta) + self.everything)
+    def is_regular(self, x: Floats) -> bool:
+        """Whether the dynamic model can be linearised there, and determines every variable."""
+        return self._status(x) not in (Status.NO_DERIVATIVE, Status.DEPENDENT_EQUATIONS)
 
-    def by_trust_region(self, start: Floats, rows: Positions, columns: Positions) -> Floats:
-        """Move these unknowns to minimise those residuals."""
+    def by_newton(self, start: Floats) -> Floats | None:
+        """The steady state that the kernels' own search finds from there."""
+        point = np.r_[self.theta, start][None]
+        found = solve_many(self._searching, point, UNIT_ROOTS_ALLOWED, self._unknowns)
+        x, failed = found.outputs[0], found.status[0] == Status.NO_STEADY_STATE
+        return None if failed or not np.isfinite(x).all() else x
+
+    def by_trust_region(
+        self, start: Floats, rows: Positions, columns: Positions, relative: bool = False
+    ) -> Floats:
+        """Move these unknowns to minimise those residuals.
+
+        relative : to their terms at the start, so that the units make no difference.
+        """
         from scipy.optimize import least_squares
 
-        x, J = start.copy(), np.empty((0, 0))
+        x, J, sizes = start.copy(), np.empty((0, 0)), np.ones(len(rows))
+        if relative:
+            terms = abs(self._read(start, Part.TERMS)[0][rows])
+            slopes = abs(self.evaluate(start)[1][np.ix_(rows, columns)]).max(axis=1)
+            for size in (slopes, terms):
+                sizes = np.where((size > 0) & (size < np.inf), size, sizes)
 
         def residuals(values: Floats) -> Floats:
             nonlocal J
             x[columns] = values
             r, J = self.evaluate(x)
-            return np.where(abs(r[rows]) < _PENALTY, r[rows], np.nan)
+            return np.where(abs(r[rows] / sizes) < _PENALTY, r[rows] / sizes, np.nan)
 
         def jacobian(_: Floats) -> Floats:  # asked for at the point that was last evaluated
             self.work += (len(columns) / 50) ** 3
-            return np.nan_to_num(J[np.ix_(rows, columns)], posinf=0, neginf=0).clip(-1e50, 1e50)
+            slopes = J[np.ix_(rows, columns)] / sizes[:, None]
+            return np.nan_to_num(slopes, posinf=0, neginf=0).clip(-1e50, 1e50)
 
         with np.errstate(all="ignore"):
             first = abs(residuals(start[columns]))
             if np.isfinite(first).all() and first.max() > 1e-13:
-                tight = dict.fromkeys(("ftol", "xtol", "gtol"), 1e-15)
-                rounds = 10 + min(200, int(2e9 / len(columns) ** 3))
+                options = {
+                    **dict.fromkeys(("ftol", "xtol", "gtol"), 1e-15),
+                    "max_nfev": 10 + min(200, int(2e9 / len(columns) ** 3)),
+                    "x_scale": "jac" if relative else 1.0,
+                }
                 try:
-                    found = least_squares(residuals, x[columns], jacobian, max_nfev=rounds, **tight)
+                    found = least_squares(residuals, x[columns], jacobian, **options)
                 except (ValueError, np.linalg.LinAlgError):
                     return start
                 x[columns] = found.x
         return x
 
-    def by_blocks(self, start: Floats) -> Floats:
+    def by_blocks(self, start: Floats, relative: bool) -> Floats:
         """Solve each recursive block of the equations in turn."""
-        from scipy.sparse import csgraph, csr_array
-
-        n, (i, j) = len(start), self._entries[:, :2].T.astype(np.int32)
-        pattern = csr_array((np.ones(len(i)), (i, j)), shape=(n, n))
-        row_of = csgraph.maximum_bipartite_matching(pattern)
-        if (row_of < 0).any():  # a unit root leaves some variable to no equation
-            return self.by_trust_region(start, self.everything, self.everything)
-        needs = pattern[row_of]
-        count, block_of = csgraph.connected_components(needs, connection="strong")
-        order = TopologicalSorter[int](dict.fromkeys(range(count), ()))
-        for later, earlier in block_of[np.array(needs.nonzero())].T.tolist():
-            if later != earlier:
-                order.add(later, earlier)
         x = start
-        for block in order.static_order():
-            columns = np.flatnonzero(block_of == block)
-            x = self.by_trust_region(x, row_of[columns], columns)
+        for block in recursive_blocks(self._entries.tolist(), len(start)):
+            x = self.by_trust_region(x, block.rows, block.columns, relative)
         return x
+
+
+def _without(program: Program, *parts: Part) -> Program:
+    program = program.copy()
+    for part in parts:
+        program[part, 1] = program[part, 0]
+    return program

@@ -41,22 +41,23 @@ def stationary_part(
         root = complex(real, imaginary)
         return abs(root) >= STATIONARY and not (spare_trends and abs(root - 1) < 1e-3)
 
-    P, exists = system.P.copy(), np.ones(system.P.shape[:2], bool)
+    P, exists = system.P / system.ratios, np.ones(system.P.shape[:2], bool)
     for b in np.flatnonzero(has_unit_root(system)):
         _, basis, count = linalg.schur(P[b, system.states], sort=removed)
         loadings, size = P[b] @ basis[:, :count], np.linalg.norm(P[b], axis=1)
         exists[b] = np.linalg.norm(loadings, axis=1) <= 1e-9 * size + 1e-13 * min(size.max(), 100)
         P[b] -= loadings @ basis[:, :count].T
-    return replace(system, P=P), exists
+    return replace(system, P=P * system.ratios), exists
 
 
 def unit_root_projector(system: StateSpace) -> Floats:
     """(row, k, k): a state's part in the unit roots, which is all that is left in the long run."""
-    projector = np.zeros_like(system.T)
+    projector, ratios = np.zeros_like(system.T), system.ratios[:, system.states]
     for b in np.flatnonzero(has_unit_root(system)):
-        right, left = (_unit_root_basis(T) for T in (system.T[b], system.T[b].T))
+        scaled = system.T[b] / ratios[b]
+        right, left = (_unit_root_basis(T) for T in (scaled, scaled.T))
         projector[b] = right @ np.linalg.pinv(left.T @ right) @ left.T
-    return projector
+    return projector * ratios
 
 
 def _unit_root_basis(T: Floats) -> Floats:
@@ -66,8 +67,9 @@ def _unit_root_basis(T: Floats) -> Floats:
 
 def lyapunov(T: Floats, V: Floats) -> Floats:
     """X = T X T' + V for stacks of stable matrices, by doubling (Smith 1968)."""
-    for _ in range(_MAX_DOUBLINGS):
-        if not (abs(T) > 1e-10).any():
+    for count in range(_MAX_DOUBLINGS):
+        # In some units a link is tiny, and then only its end shows that a chain has none left.
+        if not (abs(T) > (1e-10 if 2**count >= T.shape[-1] else 0)).any():
             break
         V, T = V + T @ V @ T.mT, T @ T
     return V
@@ -97,12 +99,13 @@ def covariance_root(covariance: Floats, unconditional: Floats) -> Floats:
     return scale * (axes * np.sqrt(sizes.clip(0))[:, None]) @ axes.mT
 
 
-def is_moved(variances: Floats, axis: int) -> NDArray[np.bool_]:
+def is_moved(system: StateSpace, variances: Floats) -> NDArray[np.bool_]:
     """What no shock moves is left with rounding errors, whose ratios would mean nothing.
 
-    They are tiny beside the largest variance. So is a rate's beside GDP in dollars: hence a cap.
+    variances : (..., row, n). Those errors are tiny beside the largest, in comparable units.
     """
-    return variances > 1e-24 * variances.max(axis=axis, keepdims=True).clip(max=100)
+    variances = variances / system.units**2
+    return variances > 1e-24 * variances.max(axis=-1, keepdims=True).clip(max=100)
 
 
 def impacts(system: StateSpace) -> Floats:

@@ -10,15 +10,15 @@ from dataclasses import replace
 import numpy as np
 
 from pymc_dsge.errors import SteadyStateError
-from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Floats, Part
-from pymc_dsge.kernels.steady_state import TOLERANCE
-from pymc_dsge.model.static_model import Positions, StaticModel
+from pymc_dsge.model.blocks import Positions
+from pymc_dsge.model.null_space import null_space
+from pymc_dsge.model.static_model import StaticModel
 from pymc_dsge.model.translation import Translation, translate
 from pymc_dsge.modfile import Description
 from pymc_dsge.modfile.source import warn_of_file
 
-_WORK = 3000  # bounds the wait for "no steady state"
+_WORK = 6000  # bounds the wait for "no steady state"
 _SHORTEST_STRIDE = 1e-3
 
 
@@ -44,8 +44,13 @@ def _nearest(static: StaticModel) -> Floats | None:
     residuals, J = static.evaluate(static.guess)
     if not (np.isfinite(J).all() and np.isfinite(residuals).all() and residuals.any()):
         return None
-    step, _, rank, _ = np.linalg.lstsq(J, residuals)
-    return static.guess - step if rank < len(J) else None
+    free, found = null_space(J), static.by_newton(static.guess)
+    if found is None or not free.size:
+        return None
+    loose = free.any(axis=1)
+    basis = np.linalg.qr(free[loose])[0]
+    found[loose] -= basis @ (basis.T @ (found - static.guess)[loose])
+    return found
 
 
 def _pinned(description: Description, static: StaticModel, found: Floats) -> Floats:
@@ -55,14 +60,12 @@ def _pinned(description: Description, static: StaticModel, found: Floats) -> Flo
         return found
     if np.array_equal(J, static.evaluate(static.guess)[1]):
         return found if (nearest := _nearest(static)) is None else nearest
-    J /= np.maximum(abs(J).max(axis=1, keepdims=True), 1e-6)
-    _, sizes, directions = np.linalg.svd(J / np.maximum(abs(J).max(axis=0), 1e-6))
-    loose = (abs(directions[sizes < 1e-14 * sizes[0]]) > 1e-8).any(axis=0)
-    if np.allclose(found[loose], static.guess[loose], 1e-9, 1e-9):
+    loose = null_space(J).any(axis=1)
+    if np.allclose(found[loose], static.guess[loose], 1e-9, 0):
         return found
     kept = np.where(loose, static.guess, found)
     if not loose.all():
-        kept = static.by_trust_region(kept, static.everything, np.flatnonzero(~loose))
+        kept = static.by_trust_region(kept, static.everything, np.flatnonzero(~loose), True)
     if static.is_solved(kept):
         return kept
     lines = " ".join(
@@ -76,38 +79,40 @@ def _pinned(description: Description, static: StaticModel, found: Floats) -> Flo
 
 
 def _search(static: StaticModel) -> Floats | None:
-    """The first regular steady state. A singular one may be a spurious limit, as where exp(x)
-    vanishes, so unless the model solves around it, it is kept only for want of another."""
+    """The first regular steady state. Another, as with no capital, is kept for want of one."""
     fallback = None
-    for x in filter(static.is_solved, _attempts(static)):
-        if np.array_equal(x, static.guess) or static.has_solution(x):
-            return x
-        J = static.evaluate(x)[1]
-        if np.isfinite(J).all() and np.linalg.svd(J, compute_uv=False)[-1] > 10 * TOLERANCE:
-            return x
-        fallback = x if fallback is None else fallback
+    for start in _attempts(static):
+        if (x := static.by_newton(start)) is not None:
+            if np.array_equal(x, static.guess) or static.is_regular(x):
+                return x
+            fallback = x if fallback is None else fallback
     return fallback
 
 
 def _attempts(static: StaticModel) -> Iterator[Floats]:
-    yield static.by_kernel()
-    for start in _starts(static, static.everything):
-        yield static.by_blocks(start)
-        yield static.by_trust_region(start, static.everything, static.everything)
+    yield static.guess
+    for start, relative in _starts(static, static.everything):
+        yield static.by_blocks(start, relative)
+        yield static.by_trust_region(start, static.everything, static.everything, relative)
 
 
-def _starts(static: StaticModel, free: Positions) -> Iterator[Floats]:
-    """The guess; the guess with no zero that could stand in a logarithm; points around that."""
+def _starts(static: StaticModel, free: Positions) -> Iterator[tuple[Floats, bool]]:
+    """The guess; the guess with no zero that could stand in a logarithm; points around that.
+
+    Each comes twice, for relative and for plain residuals. Far from the solution the terms say
+    little of an equation's size, and the plain ones may do better.
+    """
     guess, rng = np.nan_to_num(static.guess, posinf=0, neginf=0), np.random.default_rng(0)
     is_free, limit = np.isin(static.everything, free), static.work + _WORK
-    yield guess
+    yield from ((guess, True), (guess, False))
     for round_ in range(40):
         if static.work < limit:
             filled = np.where(guess == 0, (0.5, 0.1, 1.0)[round_ % 3], guess)
             noise = 0.1 * max(round_ - 2, 0) ** 0.5 * rng.standard_normal(len(guess))
             # Levels want to keep their sign, and logarithms to move down past a pole at 0.
             moved = guess - 1 + 3 * noise if round_ % 2 else filled * np.exp(noise)
-            yield np.where(is_free, moved, guess)
+            start = np.where(is_free, moved, guess)
+            yield from ((start, True), (start, False))
 
 
 def _along(static: StaticModel, path: list[Floats]) -> Floats | None:
@@ -124,8 +129,8 @@ def _along(static: StaticModel, path: list[Floats]) -> Floats | None:
                 share = min(done + stride, 1.0)
                 static.theta = target if share == 1 else origin + share * (target - origin)
                 trial = static.by_trust_region(x, static.everything, static.everything)
-                if static.is_solved(trial):
-                    x, done, stride = trial, share, 2 * stride
+                if (found := static.by_newton(trial)) is not None:
+                    x, done, stride = found, share, 2 * stride
                 elif (stride := stride / 4) < _SHORTEST_STRIDE or static.work > limit:
                     return None
         return x
@@ -139,16 +144,17 @@ def _completed(
     """Solve for the variables that a closed form omits, if it fails with them at `initval`."""
     assigned = {line.name for line in description.steady_state_model or ()}
     omitted = [name for name in description.variables if name not in assigned]
-    theta, nodes = np.array([*inputs.values()]), first.part(Part.RESIDUALS)[:, 2]
-    if not (assigned and omitted):
+    theta = np.array([*inputs.values()])
+    if not (assigned and omitted and len(first.part(Part.RESIDUALS))):
         return None
-    if (abs(solve_many(first.program, theta[None], 0.0, nodes).outputs) <= TOLERANCE).all():
+    if StaticModel(first, theta).is_solved(np.empty(0)):
         return None
     description = replace(description, search_steady_state=True)
     static = StaticModel(translate(description, inputs), theta)
     free = np.flatnonzero(np.isin(description.variables, omitted))
-    for start in _starts(static, free):
-        if static.is_solved(found := static.by_trust_region(start, static.everything, free)):
+    for start, relative in _starts(static, free):
+        found = static.by_trust_region(start, static.everything, free, relative)
+        if static.is_solved(found):
             warn_of_file(
                 description.file,
                 f"The closed-form steady state omits {', '.join(omitted)}, so the steady state is "

@@ -1,10 +1,14 @@
 """Translate a model's description into the program that the kernels run."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from pymc_dsge.kernels.program import Part, Program, assemble
 from pymc_dsge.kernels.tape import Op
+from pymc_dsge.model.blocks import recursive_blocks
 from pymc_dsge.model.first_order import FirstOrder, Slopes, to_first_order
 from pymc_dsge.model.graph import Graph, Node
 from pymc_dsge.model.inputs import covariance
@@ -41,7 +45,7 @@ def translate(
 ) -> Translation:
     """`inputs` are the entries of the parameter vector, in order, at their calibrated values.
 
-    `start` replaces the file's guess in the search for a steady state.
+    `start` is the steady state at those values. It replaces the file's guess in the search.
     """
     graph = Graph()
     given = {name: graph.symbol(name) for name in inputs}
@@ -61,21 +65,34 @@ def translate(
         steady = unknowns = [graph.symbol(name, "unknown") for name in description.variables]
         residuals = equations.at(unknowns, equations.static)
 
+    checked = bool(unknowns) or description.check_steady_state
+    static_jacobian = _jacobian(graph, residuals, unknowns)
+    terms = equations.at(steady, equations.largest_terms()) if checked else []
+    anchor = {} if start is None or not unknowns else inputs
+    felt = set(graph.ancestors(residuals if anchor else ()))
+
     system = equations.first_order()
     slopes = equations.at(steady, [node for _, _, node in system.jacobian])
     if description.loglinear:
         steady = [_logarithm(graph, level) for level in steady]
     parts = {
         Part.GUESS: _column(guesses if unknowns else []),
-        Part.RESIDUALS: _column(residuals if unknowns or description.check_steady_state else []),
-        Part.STATIC_JACOBIAN: _jacobian(graph, residuals, unknowns),
+        Part.RESIDUALS: _column(residuals if checked else []),
+        Part.TERMS: _column(terms),
+        Part.STATIC_JACOBIAN: static_jacobian,
+        Part.ANCHOR: [
+            (i, 0, graph.number(value))
+            for i, (name, value) in enumerate(anchor.items())
+            if given[name] in felt and math.isfinite(value)
+        ],
         Part.JACOBIAN: [(i, j, s) for (i, j, _), s in zip(system.jacobian, slopes, strict=True)],
         Part.SHOCK_COVARIANCE: covariance(graph, description, description.shocks),
         Part.ERROR_COVARIANCE: covariance(graph, description, description.observables),
         Part.MEAN: _mean(graph, description, scope, steady),
         Part.STEADY_STATE: _column(steady),
     }
-    used = set(graph.ancestors(node for part in parts.values() for _, _, node in part))
+    results = (part for name, part in parts.items() if name != Part.TERMS)
+    used = set(graph.ancestors(node for part in results for _, _, node in part))
     final = [scope[name] for name in inputs]
     program, row = _program(graph, description, system, parts, [*given.values()], unknowns, final)
     at_calibration = graph.substitute(final, {given[k]: graph.number(v) for k, v in inputs.items()})
@@ -141,6 +158,9 @@ class _Equations:
             (value[name],) = substituted([definition])
         return substituted(nodes)
 
+    def largest_terms(self) -> list[Node]:
+        return self._graph.largest_terms(self.static, self._dated.keys() | self._steady.keys())
+
     def first_order(self) -> FirstOrder:
         graph, description = self._graph, self._description
         rows: list[Slopes] = []
@@ -181,8 +201,18 @@ def _jacobian(graph: Graph, residuals: Sequence[Node], unknowns: Sequence[Node])
     return [
         (i, column[symbol], slope)
         for i, residual in enumerate(residuals if unknowns else ())
-        for symbol, slope in graph.gradient(residual, column).items()
+        for symbol, slope in graph.gradient(residual, column, Op.NET).items()
     ]
+
+
+def _order(static_jacobian: Entries, n: int) -> list[tuple[int, int, int]]:
+    """With the last block first, no equation has an entry to the left of its own block."""
+    if not n:
+        return []
+    blocks = recursive_blocks(static_jacobian, n)[::-1]
+    rows, columns = (np.argsort(np.concatenate(x)).tolist() for x in zip(*blocks, strict=True))
+    lengths = [len(block.rows) for block in blocks]
+    return list(zip(rows, columns, np.repeat(np.cumsum(lengths), lengths).tolist(), strict=True))
 
 
 def _mean(
@@ -205,10 +235,12 @@ def _program(
     unknowns: Sequence[Node],
     reported: Sequence[Node],
 ) -> tuple[Program, dict[Node, int]]:
-    """Lay out the tape: inputs, unknowns, what a Newton step needs, and then the rest."""
-    static_parts = (Part.GUESS, Part.RESIDUALS, Part.STATIC_JACOBIAN)
-    static = [*inputs, *unknowns]
-    static += graph.ancestors(node for name in static_parts for _, _, node in parts[name])
+    """Lay out the tape: inputs, unknowns, what a search needs once, what each step does, the rest."""
+    static_parts = (Part.GUESS, Part.ANCHOR, Part.RESIDUALS, Part.TERMS, Part.STATIC_JACOBIAN)
+    roots = [node for name in static_parts for _, _, node in parts[name]]
+    each_step = graph.moved_by(set(unknowns), roots)
+    once = [*inputs, *unknowns, *sorted(set(graph.ancestors(roots)).difference(each_step))]
+    static = once + each_step
     rest = graph.ancestors([*reported, *(node for part in parts.values() for _, _, node in part)])
     tape, row = graph.tape(static + rest)
     observed = [description.variables.index(name) for name in description.observables]
@@ -217,8 +249,9 @@ def _program(
         Part.TAPE: tape,
         Part.SIZES: [
             (len(inputs), len(system.variables), len(description.shocks)),
-            (len(set(static)), len(observed), 0),
+            (len(set(static)), len(observed), len(set(once))),
         ],
+        Part.ORDER: _order(parts[Part.STATIC_JACOBIAN], len(unknowns)),
         Part.STATES: [(i, 0, 0) for i in system.states],
         Part.FORWARD: [(i, 0, 0) for i in system.forward],
         Part.OBSERVED: [(i, 0, 0) for i in observed],

@@ -13,6 +13,7 @@ from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
+from pymc_dsge.kernels.steady_state import TOLERANCE
 from pymc_dsge.model.state_space import dense
 from pymc_dsge.model.translation import Translation
 from pymc_dsge.modfile import Description, Place
@@ -30,15 +31,16 @@ class Attempt:
     inputs: dict[str, float]
     status: Status
     values: Floats
+    units: Floats  # (2, n): the sizes of the equations and of the variables
 
     @classmethod
-    def at(cls, model: DSGEModel, theta: Floats) -> Attempt:
-        translation = model._translation
+    def at(cls, model: DSGEModel, theta: Floats, translation: Translation | None = None) -> Attempt:
+        translation = translation or model._translation
         nodes = np.arange(len(translation.part(Part.TAPE)))
         found = solve_many(translation.program, theta[None], UNIT_ROOTS_ALLOWED, nodes)
         inputs = dict(zip(model._space.names, theta.tolist(), strict=True))
         status = Status(found.status[0])
-        return cls(model._description, translation, inputs, status, found.outputs[0])
+        return cls(model._description, translation, inputs, status, found.outputs[0], found.units[0])
 
     def part(self, name: Part) -> Floats:
         return self.values[self.translation.part(name)[:, 2]]
@@ -55,8 +57,19 @@ class Attempt:
 
     @cached_property
     def slopes(self) -> Floats:
-        """Of each equation by each variable lagged, current and led, (3, n, n)."""
-        return self._by_date(self.part(Part.JACOBIAN))
+        """Of each equation by each variable lagged, current and led, (3, n, n), in `units`."""
+        equations, variables = self.units
+        return self._by_date(self.part(Part.JACOBIAN)) * variables / equations[:, None]
+
+    @cached_property
+    def failing(self) -> list[int]:
+        """The static equations that do not hold, from the worst beside its own size."""
+        residuals, sizes = abs(self.part(Part.RESIDUALS)), abs(self.part(Part.TERMS))
+        if (self.units != 1).any():
+            sizes = np.fmax(sizes, self.units[0, : len(sizes)])
+        with np.errstate(all="ignore"):
+            shares = np.where(residuals == 0, 0, np.nan_to_num(residuals / sizes, nan=np.inf))
+        return [i for i in np.argsort(-shares, kind="stable").tolist() if shares[i] > TOLERANCE]
 
     @cached_property
     def pattern(self) -> np.ndarray:

@@ -7,14 +7,13 @@ import numpy as np
 
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.kernels.program import Part
-from pymc_dsge.kernels.steady_state import TOLERANCE
 from pymc_dsge.model.failures.attempt import Attempt
 from pymc_dsge.modfile import Call, Expression, Name, Place
 from pymc_dsge.modfile.arithmetic import evaluate
 from pymc_dsge.modfile.expressions import names_in
 from pymc_dsge.modfile.subexpressions import calls, written
 
-_RESIDUALS_SHOWN = 4
+_RESIDUALS_SHOWN, _SEEMS_SMALL = 4, 1e-5
 _NOT_FOUND = (
     "no steady state was found.",
     "Give starting values nearer to it in initval, where an omitted variable starts at 0, or check "
@@ -28,10 +27,7 @@ _WRONG_BLOCK = (
 
 def no_steady_state(attempt: Attempt) -> Finding:
     description = attempt.description
-    residuals = attempt.part(Part.RESIDUALS)
-    sizes = np.nan_to_num(abs(residuals), nan=np.inf)
-    rows = [i for i in np.argsort(-sizes, kind="stable") if sizes[i] > TOLERANCE]
-    rows = [i for i in rows if i < len(description.equations)][:_RESIDUALS_SHOWN]
+    rows = attempt.failing[:_RESIDUALS_SHOWN]
     steady = zip(description.variables, attempt.part(Part.STEADY_STATE), strict=True)
     if (
         description.loglinear
@@ -44,8 +40,7 @@ def no_steady_state(attempt: Attempt) -> Finding:
             "new one."
         )
         return Finding("error", "no_steady_state", message, names)
-    worst = ", ".join(f"{residuals[i]:.3g} in {attempt.equation(i)}" for i in rows)
-    worst = f" The largest residuals are {worst}." * bool(rows)
+    worst = f" The largest residuals are {residuals_in_words(attempt)}." if rows else ""
     searched = len(attempt.translation.part(Part.GUESS)) > 0
     opening, cure = _NOT_FOUND if searched else _WRONG_BLOCK
     for subject, place, why, names in _undefined(attempt):
@@ -66,6 +61,15 @@ def no_steady_state(attempt: Attempt) -> Finding:
         tuple(name for name in description.variables if name in used),
         description.equations[rows[0]].place.line if rows else None,
     )
+
+
+def residuals_in_words(attempt: Attempt) -> str:
+    """With its equation's terms, where a residual would seem to be nothing without them."""
+    residuals, terms, parts = attempt.part(Part.RESIDUALS), abs(attempt.part(Part.TERMS)), []
+    for i in attempt.failing[:_RESIDUALS_SHOWN]:
+        beside = f" among terms of {terms[i]:.3g}" if abs(residuals[i]) < _SEEMS_SMALL else ""
+        parts.append(f"{residuals[i]:.3g}{beside} in {attempt.equation(i)}")
+    return ", ".join(parts)
 
 
 def _undefined(attempt: Attempt) -> Iterator[tuple[str, Place, str, tuple[str, ...]]]:

@@ -1,0 +1,36 @@
+"""The recursive blocks of a system of equations, from which variables stand in which."""
+
+from collections.abc import Sequence
+from graphlib import TopologicalSorter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_array
+
+Positions = NDArray[np.intp]
+
+
+class Block(NamedTuple):
+    rows: Positions
+    columns: Positions
+
+
+def recursive_blocks(entries: Sequence[Sequence[int]], n: int) -> list[Block]:
+    """Each uses only its own variables and those of earlier blocks.
+
+    entries : (equation, variable, ...). An equation that a unit root leaves over is paired with a
+    variable that no equation determines.
+    """
+    i, j = (np.array([entry[axis] for entry in entries], np.int32) for axis in (0, 1))
+    pattern = csr_array((np.ones(len(i)), (i, j)), shape=(n, n))
+    row_of = csgraph.maximum_bipartite_matching(pattern)
+    row_of[row_of < 0] = np.setdiff1d(np.arange(n), row_of)
+    needs = pattern[row_of]
+    count, block_of = csgraph.connected_components(needs, connection="strong")
+    order = TopologicalSorter[int](dict.fromkeys(range(count), ()))
+    for later, earlier in block_of[np.array(needs.nonzero())].T.tolist():
+        if later != earlier:
+            order.add(later, earlier)
+    members = (np.flatnonzero(block_of == block) for block in order.static_order())
+    return [Block(row_of[columns], columns) for columns in members]
