@@ -10,6 +10,7 @@ from typing import Any
 from pymc_dsge.diagnosis.chains import sampling_findings
 from pymc_dsge.diagnosis.declarations import declaration_findings
 from pymc_dsge.diagnosis.likelihood import idle_parameters, singularity
+from pymc_dsge.diagnosis.outliers import outliers
 from pymc_dsge.diagnosis.priors import prior_findings
 from pymc_dsge.diagnosis.result import Check
 from pymc_dsge.diagnosis.series import compare_series
@@ -104,6 +105,8 @@ def _examine(model: DSGEModel, sample: Sample | None, init: str | None) -> Check
         if sample:
             series, misfits = compare_series(trial, sample)
             findings += misfits
+    if sample:
+        findings += outliers(sample)
     return Check(_subject(model, sample), tuple(findings), trial.share, series)
 
 

@@ -33,17 +33,23 @@ def compare_series(trial: Trial, sample: Sample) -> tuple[pd.DataFrame, list[Fin
         series = np.where(np.isnan(y), np.nan, series)
         return _statistics(series, wandering, year, centre=bool(sample.means.any()))
 
-    def simulate(system: StateSpace, rows: np.ndarray) -> Floats:
-        size = sum(system.sizes)
-        batches = np.array_split(rows, 1 + len(rows) * size * (size + len(y)) // _NUMBERS_AT_ONCE)
-        samples = (_samples(system.take(b), sample, len(y), rng) for b in batches if len(b))
+    def simulate(system: StateSpace, count: int) -> Floats:
+        """One sample from each of `count` solutions, or `count` from a single one."""
+        size, single = sum(system.sizes), len(system.P) == 1
+        numbers = count * size * (len(y) + (0 if single else size))
+        batches = np.array_split(np.arange(count), 1 + numbers // _NUMBERS_AT_ONCE)
+        samples = (
+            _samples(system if single else system.take(b), sample, len(b), len(y), rng)
+            for b in batches
+            if len(b)
+        )
         return np.concatenate([np.empty((0, len(_KINDS), y.shape[1])), *map(describe, samples)])
 
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # empty series
         draws = trial.thetas[2:][solved[2:]][:_SAMPLES]
         system = solve_all(model._translation, draws, trial.limit) if len(draws) else first
-        prior = simulate(system, np.arange(len(draws)))
-        calibrated = simulate(first, np.zeros(_SAMPLES * (solved[0] or not len(draws)), int))
+        prior = simulate(system, len(draws))
+        calibrated = simulate(first, _SAMPLES if solved[0] or not len(draws) else 0)
         (data,) = describe(y[None])
         rows, sds, findings = {}, {}, list[Finding]()
         for j, name in enumerate(sample.names):
@@ -58,9 +64,11 @@ def compare_series(trial: Trial, sample: Sample) -> tuple[pd.DataFrame, list[Fin
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("observable"), findings
 
 
-def _samples(system: StateSpace, sample: Sample, periods: int, rng: np.random.Generator) -> Floats:
+def _samples(
+    system: StateSpace, sample: Sample, count: int, periods: int, rng: np.random.Generator
+) -> Floats:
     def noise(*shape: int) -> Floats:
-        return rng.standard_normal((len(system.P), *shape))
+        return rng.standard_normal((count, *shape))
 
     start = Start.STATIONARY if sample.start == Start.STATIONARY else Start.DIFFUSE
     deviations = replicate(system, periods, noise, start, None)

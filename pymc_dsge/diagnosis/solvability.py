@@ -13,13 +13,16 @@ from pymc_dsge.kernels.solver import STATIONARY, UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.starts import Start
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.failures import DIFFUSE_FILTER, OUTCOMES, fault_at
+from pymc_dsge.model.failures import DIFFUSE_FILTER, OUTCOMES, dropped_residuals, fault_at
 from pymc_dsge.model.failures.attempt import Attempt
+from pymc_dsge.model.failures.outcomes import HELP_THE_SEARCH, MUCH_NOT_FOUND
 from pymc_dsge.model.failures.timing import stocks_used_at_once
+from pymc_dsge.model.steady_search import is_missed
 
 _MOST_DRAWS, _FEWEST_DRAWS = 1000, 10
-_WORK = 4e9  # draws times the cube of the number of variables: about a second
+_WORK = 1.5e9  # draws times the cube of the number of variables: about a second
 _LITTLE = 0.5
+_TESTED_POINTS, _SECOND_OPINIONS = 20, 8
 # Kolmogorov's statistic, which chance exceeds for one parameter in about 10,000.
 _DECISIVE = 2.2
 
@@ -77,11 +80,14 @@ def _statuses(model: DSGEModel, thetas: Floats, limit: float) -> np.ndarray:
 
 def solvability_findings(trial: Trial, estimating: bool) -> Iterator[Finding]:
     model, calibration = trial.model, trial.thetas[0]
+    if dropped := dropped_residuals(model, trial.usable[:_TESTED_POINTS]):
+        yield dropped
     if trial.status[0] == Status.OK:
         forward = len(model._translation.part(Part.FORWARD))
+        steady = "" if dropped else "a steady state and "
         message = (
-            "At the file's calibration there is a steady state and a unique stable solution, with "
-            f"as many explosive roots as forward-looking variables ({forward})."
+            f"At the file's calibration there is {steady}a unique stable solution, with as many "
+            f"explosive roots as forward-looking variables ({forward})."
         )
         yield Finding("note", "solves", message)
         yield from (slip for slip, _ in stocks_used_at_once(Attempt.at(model, calibration)))
@@ -95,6 +101,27 @@ def solvability_findings(trial: Trial, estimating: bool) -> Iterator[Finding]:
             yield replace(fault, message=message)
     if trial.share is not None:
         yield _prior_share(trial, trial.share)
+        yield from _failed_searches(trial)
+
+
+def _failed_searches(trial: Trial) -> Iterator[Finding]:
+    """A numerical search that fails does not show that there is no steady state."""
+    failed = trial.thetas[2:][trial.status[2:] == Status.NO_STEADY_STATE]
+    share = len(failed) / len(trial.status[2:])
+    if share < MUCH_NOT_FOUND or not trial.model._searches:
+        return
+    tried = failed[: max(1, min(_SECOND_OPINIONS, 200 // len(trial.model.variables)))]
+    missed = sum(is_missed(trial.model._translation, theta) for theta in tried)
+    message = (
+        f"The numerical search for the steady state fails at {share:.1%} of the prior, which then "
+        f"counts as impossible. A slower search found one at {missed or 'none'} of "
+        f"{counted(len(tried), 'such draw')}, so "
+    )
+    if missed:
+        message += f"the posterior may be cut short. {HELP_THE_SEARCH}"
+    else:
+        message += "there may be none. Only a closed form in steady_state_model can tell for sure."
+    yield Finding("warning" if missed else "note", "steady_state_search", message)
 
 
 def _prior_share(trial: Trial, share: float) -> Finding:
@@ -132,4 +159,13 @@ def _split(draws: Floats, solved: np.ndarray) -> tuple[float, str]:
     gaps = np.cumsum(np.where(solved[order], -1 / good, 1 / bad))
     best = abs(gaps).argmax()
     side = "below" if gaps[best] > 0 else "above"
-    return abs(gaps[best]) * np.sqrt(good * bad / len(draws)), f"{side} {draws[order[best]]:.3g}"
+    cut = _rounded(draws[order[best]], draws)
+    return abs(gaps[best]) * np.sqrt(good * bad / len(draws)), f"{side} {cut}"
+
+
+def _rounded(cut: float, draws: Floats) -> str:
+    """With digits enough to leave nearly as many draws on each side of it."""
+    below = np.sum(draws <= cut)
+    leeway = 0.1 * min(below, len(draws) - below)
+    texts = (f"{cut:.{digits}g}" for digits in range(3, 17))
+    return next((x for x in texts if abs(np.sum(draws <= float(x)) - below) <= leeway), repr(cut))

@@ -66,6 +66,8 @@ def linearise(
         known = find_units(arena, program, values, model.Q, units)
         if not (holding or (known and equations_hold(program, values, units.equations))):
             return Status.NO_STEADY_STATE
+        if not known:
+            return Status.DEPENDENT_EQUATIONS
         rescale_jacobian(model.J, slopes, units)
     if not (is_covariance(copy(arena, model.Q)) and is_covariance(copy(arena, model.H))):
         return Status.BAD_COVARIANCE

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymc_dsge.errors import ArgumentError, DSGEError
-from pymc_dsge.kernels.program import Floats
+from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
@@ -244,6 +244,19 @@ class DSGEModel:
         theta = space.vector({}, also_given=space.names)
         values = dict(zip(space.names, theta.tolist(), strict=True))
         return anchored(self._description, self._from_initval, values)
+
+    @property
+    def _searches(self) -> bool:
+        """Whether the steady state is left to a search, which may miss one that exists."""
+        return len(self._translation.part(Part.GUESS)) > 0 and not self._description.linear
+
+    @cached_property
+    def _checked_translation(self) -> Translation | None:
+        """With the test of the steady state, if the file turns it off."""
+        if len(self._translation.part(Part.RESIDUALS)):
+            return None
+        checked = replace(self._description, check_steady_state=True)
+        return translate(checked, dict.fromkeys(self._space.names, math.nan))
 
     def _why_unsolved(self, theta: Floats, point: str, cure: str = REWRITE) -> DSGEError:
         return as_error(fault_at(self, theta, cure), self._description.file, point)

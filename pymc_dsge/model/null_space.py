@@ -9,14 +9,14 @@ _ZERO, _INVOLVED = 1e-13, 1e-9
 
 def null_space(A: Floats) -> Floats:
     """A basis, (n, any), with exact zeros for the columns of A that take no part in it."""
-    rows, columns = _balance(A)
+    rows, columns = balance(A)
     _, sizes, directions = np.linalg.svd(A * rows[:, None] * columns)
     basis = directions[sizes <= _ZERO * sizes[0]].T
     involved = np.linalg.norm(basis, axis=1, keepdims=True) > _INVOLVED
     return basis * involved * columns[:, None]
 
 
-def _balance(A: Floats) -> tuple[Floats, Floats]:
+def balance(A: Floats) -> tuple[Floats, Floats]:
     """Factors that bring the entries near 1 (Curtis and Reid 1972).
 
     Each round gives less weight to those that stay small, since they may be rounding errors.

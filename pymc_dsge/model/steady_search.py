@@ -6,6 +6,7 @@ come a trust region, on the blocks of the system and on all of it, and other sta
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -37,6 +38,13 @@ def anchored(
         found = _search(static) if found is None else found
         found = None if found is None else _pinned(description, static, found)
     return first if found is None else translate(description, inputs, found.tolist())
+
+
+def is_missed(translation: Translation, theta: Floats) -> bool:
+    """Whether a slower search finds a steady state that solves, where the kernels' own has failed."""
+    static = StaticModel(translation, theta)
+    found = map(static.by_newton, islice(_attempts(static), 1, 5))
+    return any(x is not None and static.has_solution(x) for x in found)
 
 
 def _nearest(static: StaticModel) -> Floats | None:

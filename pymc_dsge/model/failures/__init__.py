@@ -2,6 +2,7 @@
 
 from pymc_dsge.model.failures.outcomes import LOST, OUTCOMES
 from pymc_dsge.model.failures.singular import tied_observables
+from pymc_dsge.model.failures.unchecked import dropped_residuals
 from pymc_dsge.model.failures.unsolved import DIFFUSE_FILTER, REWRITE, as_error, fault_at
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "OUTCOMES",
     "REWRITE",
     "as_error",
+    "dropped_residuals",
     "fault_at",
     "tied_observables",
 ]

@@ -5,6 +5,7 @@ import numpy as np
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.failures.attempt import Attempt
+from pymc_dsge.model.null_space import balance
 
 # Any number that is no model's root: the equations are dependent if it seems to be one.
 _NO_ROOT = 0.6180339 + 0.4142135j
@@ -15,6 +16,8 @@ def dependent_equations(attempt: Attempt) -> Finding | None:
     if not np.isfinite(attempt.slopes).all():
         return None
     M = np.tensordot(_NO_ROOT ** np.arange(-1, 2), attempt.slopes, 1)
+    rows, columns = balance(abs(M))
+    M = M * rows[:, None] * columns
     for axis in (1, 0, 1):
         M = M / np.linalg.norm(M, axis=axis, keepdims=True).clip(min=1e-300)
     left, sizes, right = np.linalg.svd(M)

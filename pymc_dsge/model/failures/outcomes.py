@@ -5,9 +5,16 @@ from pymc_dsge.kernels.status import Status
 # The prefix of a sampler's statistics: the share of a draw's proposals lost to one kind.
 LOST = "lost_"
 
+# The share of failed searches for a steady state that could matter, and what to do about them.
+MUCH_NOT_FOUND = 0.01
+HELP_THE_SEARCH = (
+    "Calibrate the model nearer to the posterior, since the search starts from there, or give a "
+    "closed form in steady_state_model."
+)
+
 # Each kind's key, and words that can follow a percentage.
 OUTCOMES = {
-    Status.NO_STEADY_STATE: ("no_steady_state", "with no steady state"),
+    Status.NO_STEADY_STATE: ("no_steady_state", "where no steady state was found"),
     Status.INDETERMINATE: ("indeterminate", "with many stable solutions (indeterminate)"),
     Status.NO_STABLE_SOLUTION: ("no_stable_solution", "with no stable solution"),
     Status.RANK_FAILURE: ("rank_failure", "failing the rank condition"),

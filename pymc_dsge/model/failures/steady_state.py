@@ -8,6 +8,7 @@ import numpy as np
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.kernels.program import Part
 from pymc_dsge.model.failures.attempt import Attempt
+from pymc_dsge.model.null_space import null_space
 from pymc_dsge.modfile import Call, Expression, Name, Place
 from pymc_dsge.modfile.arithmetic import evaluate
 from pymc_dsge.modfile.expressions import names_in
@@ -22,6 +23,10 @@ _NOT_FOUND = (
 _WRONG_BLOCK = (
     "steady_state_model does not solve the model.",
     "Correct the block or those equations.",
+)
+MOVE_THE_DRIFT = (
+    "A constant beside a unit root is a drift, which leaves no steady state: take it out of the "
+    "equation and give it in observation_trends, or observe growth rates."
 )
 
 
@@ -43,6 +48,8 @@ def no_steady_state(attempt: Attempt) -> Finding:
     worst = f" The largest residuals are {residuals_in_words(attempt)}." if rows else ""
     searched = len(attempt.translation.part(Part.GUESS)) > 0
     opening, cure = _NOT_FOUND if searched else _WRONG_BLOCK
+    if rows and has_drift(attempt):
+        cure = f"{cure} {MOVE_THE_DRIFT}"
     for subject, place, why, names in _undefined(attempt):
         if place in {line.place for line in description.steady_state_model or ()}:
             message = (
@@ -53,14 +60,28 @@ def no_steady_state(attempt: Attempt) -> Finding:
             first = f"The first undefined value is in {subject} ({attempt.line(place)}): {why}."
             message = f"{opening} {first}{worst} {cure}"
         return Finding("error", "no_steady_state", message, names, place.line)
-    used = names_in(description.equations[i].residual for i in rows[:1])
-    return Finding(
-        "error",
-        "no_steady_state",
-        f"{opening}{worst} {cure}",
-        tuple(name for name in description.variables if name in used),
-        description.equations[rows[0]].place.line if rows else None,
-    )
+    return Finding("error", "no_steady_state", f"{opening}{worst} {cure}", *first_failing(attempt))
+
+
+def first_failing(attempt: Attempt) -> tuple[tuple[str, ...], int | None]:
+    """The variables and the line of the equation that is furthest from holding."""
+    equations = [attempt.description.equations[i] for i in attempt.failing[:1]]
+    used = names_in(equation.residual for equation in equations)
+    names = tuple(name for name in attempt.description.variables if name in used)
+    return names, equations[0].place.line if equations else None
+
+
+def has_drift(attempt: Attempt) -> bool:
+    """Whether the residuals lie along a unit root, where no change of the levels removes them."""
+    slopes, residuals = attempt.slopes, np.zeros(attempt.slopes.shape[1])
+    residuals[attempt.failing] = attempt.part(Part.RESIDUALS)[attempt.failing]
+    if not (np.isfinite(slopes).all() and np.isfinite(residuals).all()):
+        return False
+    static = slopes.sum(axis=0)
+    static[abs(static) < 1e-12 * abs(slopes).max(axis=0)] = 0
+    parts = null_space(static.T).T * residuals / attempt.units[0]
+    moving = slopes[[0, 2]][:, attempt.failing].any()
+    return bool(moving and (abs(parts.sum(axis=1)) > 1e-6 * abs(parts).sum(axis=1)).any())
 
 
 def residuals_in_words(attempt: Attempt) -> str:
