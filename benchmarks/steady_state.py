@@ -73,7 +73,13 @@ def main():
     for file in FILES:
         *counts, slowdown = tally(file, options.draws, seed=0)
         rows.append([f"`{file.stem}`", *map(str, counts), f"{slowdown:.1f}"])
-    columns = ["Has one", "Wrong", "Not found", "Found where the form fails", "Time over the form's"]
+    columns = [
+        "Has one",
+        "Wrong",
+        "Not found",
+        "Found where the form fails",
+        "Time over the form's",
+    ]
     print(markdown(["Model", *columns], rows))
     if options.seeds:
         print(f"\n{posteriors(options.seeds)}")

@@ -104,6 +104,7 @@ def identification_strength(
     std_error : the Cramer-Rao bound; infinite for a parameter that is not identified.
     strength, strength_alone : the parameter's size over that bound, and were all others known.
     posterior_to_prior : the expected ratio of their standard deviations; near 1, data add nothing.
+        The priors are the file's.
 
     `parameters` and `init` are as in `identification`.
     """

@@ -111,7 +111,9 @@ def dsge_likelihood(
             "PyTensor has no C++ compiler, so PyMC's own NUTS may fail on this model. Call "
             "pymc_dsge.sample(), or pm.sample(compile_kwargs={'mode': 'NUMBA'})."
         )
-    return add_likelihood(name, model, params, read_sample(model, data, presample, init))
+    sample = read_sample(model, data, presample, init)
+    model._at_estimation._warn_of_dropped_residuals()
+    return add_likelihood(name, model, params, sample)
 
 
 def add_likelihood(

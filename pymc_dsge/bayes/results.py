@@ -9,9 +9,11 @@ import pymc as pm
 import xarray as xr
 
 from pymc_dsge import __version__
+from pymc_dsge.bayes.density import dsge_variables
 from pymc_dsge.bayes.recording import final_records
 from pymc_dsge.compat import from_groups, groups
 from pymc_dsge.errors import ArgumentError, warn
+from pymc_dsge.model.failures.outcomes import SEARCHED
 from pymc_dsge.model.record import ATTRIBUTE, write_records
 
 # The layout of a result, and so of a saved posterior. See docs/command-line.md.
@@ -36,6 +38,8 @@ def new_result(context: pm.Model, draws: Mapping[str, Any], sample_stats: xr.Dat
             posterior = posterior.assign(more.data_vars)
     data = {name: found[name] for name in ("observed_data", "constant_data") if found.get(name)}
     stats = sample_stats.assign_coords(coords)
+    if any(rv.owner.op.likelihood.model._searches for rv in dsge_variables(context)):
+        stats.attrs[SEARCHED] = 1
     with sparing_the_draws("the final record of their priors"):
         if records := final_records(context, data):
             posterior.attrs[ATTRIBUTE] = write_records(records)

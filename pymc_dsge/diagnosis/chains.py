@@ -9,8 +9,10 @@ import xarray as xr
 from pymc_dsge import compat
 from pymc_dsge.analysis.posterior_draws import elementwise_posterior
 from pymc_dsge.diagnosis.convergence import DIVERGENT_LIMIT, RULE, fewest_draws, has_converged
-from pymc_dsge.finding import Finding, in_words
+from pymc_dsge.finding import Finding, Severity, in_words
+from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.failures import LOST, OUTCOMES
+from pymc_dsge.model.failures.outcomes import HELP_THE_SEARCH, MUCH_NOT_FOUND, SEARCHED
 
 # Between chains' medians, in units of the spread within them.
 _APART = 4.0
@@ -149,20 +151,33 @@ def _separate_modes(draws: xr.Dataset, stats: xr.Dataset) -> tuple[tuple[str, ..
 
 def lost_proposals(stats: xr.Dataset) -> list[Finding]:
     shares = {
-        words: float(stats[LOST + key].mean())
-        for key, words in OUTCOMES.values()
+        kind: float(stats[LOST + key].mean())
+        for kind, (key, _) in OUTCOMES.items()
         if LOST + key in stats
     }
-    if not (total := sum(shares.values())):
-        return []
-    parts = in_words(f"{_percent(share)} {words}" for words, share in shares.items() if share)
     moves = "trajectories ended at a point" if "diverging" in stats else "proposals were points"
-    message = f"{_percent(total)} of {moves} without a likelihood: {parts}. This biases nothing"
-    if total > _MUCH_LOST:
-        message += ", but the posterior leans on that edge, so the edge shapes the estimates."
-    else:
-        message += ", as the posterior is zero there."
-    return [Finding("warning" if total > _MUCH_LOST else "note", "lost_proposals", message)]
+    findings = []
+    if stats.attrs.get(SEARCHED) and (share := shares.pop(Status.NO_STEADY_STATE, 0)):
+        message = (
+            f"{_percent(share)} of {moves} where the numerical search found no steady state. That "
+            "does not show that there is none, and if there is, the posterior is cut short."
+        )
+        if share >= MUCH_NOT_FOUND:
+            findings.append(
+                Finding("warning", "steady_state_search", f"{message} {HELP_THE_SEARCH}")
+            )
+        else:
+            findings.append(Finding("note", "steady_state_search", message))
+    if total := sum(shares.values()):
+        parts = in_words(f"{_percent(x)} {OUTCOMES[kind][1]}" for kind, x in shares.items() if x)
+        message = f"{_percent(total)} of {moves} without a likelihood: {parts}. This biases nothing"
+        if total > _MUCH_LOST:
+            message += ", but the posterior leans on that edge, so the edge shapes the estimates."
+        else:
+            message += ", as the posterior is zero there."
+        severity: Severity = "warning" if total > _MUCH_LOST else "note"
+        findings.append(Finding(severity, "lost_proposals", message))
+    return findings
 
 
 def _percent(share: float) -> str:

@@ -10,9 +10,10 @@ from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.sample import Sample
 
-# In standard deviations. The largest surprise in the US series of 1966-2019 is 7, in 1980.
+# In standard deviations. The largest surprise in the US series of 1966-2019 is 7.5, in 1980.
 _OUTLYING = 8.0
 _FALSE_ALARM = 1e-6  # for one value of a normal series; it raises that bound in a short sample
+_SUSPECT = 6.0  # times the median error, which is 4 standard deviations
 _FEWEST, _LARGEST_SHARE, _PERIODS_IN_FULL = 12, 0.1, 4
 
 
@@ -26,13 +27,15 @@ def outliers(sample: Sample) -> list[Finding]:
     def period(t: int) -> str:
         far = np.argsort(-sizes[t])[: np.count_nonzero(sizes[t])]
         jumps = in_words(f"{sample.names[j]} by {sizes[t, j]:,.0f}" for j in far)
-        return f"{_label(sample, t)} ({jumps})" if t in rows[:_PERIODS_IN_FULL] else _label(sample, t)
+        return (
+            f"{_label(sample, t)} ({jumps})" if t in rows[:_PERIODS_IN_FULL] else _label(sample, t)
+        )
 
     message = (
         "The data have outliers, which depart from the series' usual course by many standard "
-        f"deviations: {in_words(map(period, np.sort(rows)))}. The model's shocks are normal, so such "
-        "periods can move every estimate. Look for a slip in the data, end the sample before them, "
-        "or leave those rows empty."
+        f"deviations: {in_words(map(period, np.sort(rows)))}. The model's shocks are normal, so "
+        "such periods can move every estimate. Look for a slip in the data, end the sample before "
+        "them, or leave those rows empty."
     )
     names = tuple(name for name, size in zip(sample.names, sizes.T, strict=True) if size.any())
     return [Finding("warning", "outliers", message, names)]
@@ -48,10 +51,8 @@ def _surprises(series: Floats) -> Floats:
     errors, slope = _errors(y, regular)
     # A single wrong value also spoils the next prediction, but not the one made before it.
     after_echo = abs(errors[1:] + slope * errors[:-1]) / np.hypot(1, slope)
-    first = _extremes(errors[regular])
-    flagged = np.zeros(len(errors), bool)
-    flagged[regular] = first > 0
-    errors[1:] = np.where(flagged[:-1], np.minimum(abs(errors[1:]), after_echo), errors[1:])
+    suspect = abs(errors) > _SUSPECT * np.median(abs(errors[regular]))
+    errors[1:] = np.where(suspect[:-1], np.minimum(abs(errors[1:]), after_echo), errors[1:])
     sizes[seen[1:][regular]] = _extremes(errors[regular])
     return sizes
 
@@ -67,7 +68,7 @@ def _errors(y: Floats, regular: np.ndarray) -> tuple[Floats, float]:
 
 
 def _extremes(errors: Floats) -> Floats:
-    """Each is measured by the smaller ones, so that several do not hide each other (Rosner 1983)."""
+    """Each is measured by the smaller ones, so that none hides another (Rosner 1983)."""
     sizes, order = np.zeros(len(errors)), np.argsort(abs(errors))
     ranked, count = abs(errors[order]), len(errors)
     if count < _FEWEST:

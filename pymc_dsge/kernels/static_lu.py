@@ -26,7 +26,9 @@ class Factors(NamedTuple):
 
 @kernel
 def new_factors(arena: Arena, n: int) -> Factors:
-    return Factors(empty(arena, n, n), np.empty(n, np.int64), empty(arena, 1, n), empty(arena, 1, n))
+    return Factors(
+        empty(arena, n, n), np.empty(n, np.int64), empty(arena, 1, n), empty(arena, 1, n)
+    )
 
 
 @kernel

@@ -22,8 +22,8 @@ _MOST_STRIDES, _SHORTEST_STRIDE = 300, 1e-4
 def find_steady_state(arena: Arena, program: Program, values: Matrix) -> bool:
     """Run the whole tape at the steady state, given the parameters at the start of `values`.
 
-    Returns False if the search failed, or gave no finite values. `values` is then at its last point.
-    The residuals are not tested: see `equations_hold`.
+    Returns False if the search failed, or gave no finite values. `values` is then at its last
+    point. The residuals are not tested: see `equations_hold`.
     """
     code, sizes = part(program, Part.TAPE), part(program, Part.SIZES)
     found, done = True, 0

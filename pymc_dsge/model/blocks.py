@@ -34,3 +34,20 @@ def recursive_blocks(entries: Sequence[Sequence[int]], n: int) -> list[Block]:
             order.add(later, earlier)
     members = (np.flatnonzero(block_of == block) for block in order.static_order())
     return [Block(row_of[columns], columns) for columns in members]
+
+
+def elimination_order(
+    entries: Sequence[Sequence[int]], freedom: Sequence[float]
+) -> list[tuple[int, int, int]]:
+    """`Part.ORDER`. With the last block first, no equation has an entry left of its own block.
+
+    If a block is singular, its last variable is the one that does not move: here, the freest.
+    """
+    if not freedom:
+        return []
+    blocks = recursive_blocks(entries, len(freedom))[::-1]
+    rows = [i for block in blocks for i in block.rows]
+    columns = [j for block in blocks for j in sorted(block.columns, key=freedom.__getitem__)]
+    lengths = [len(block.rows) for block in blocks]
+    ends = np.repeat(np.cumsum(lengths), lengths)
+    return list(zip(np.argsort(rows), np.argsort(columns), ends, strict=True))

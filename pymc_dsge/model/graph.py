@@ -117,7 +117,7 @@ class Graph:
         return new
 
     def moved_by(self, symbols: Container[Node], roots: Iterable[Node]) -> list[Node]:
-        """Those of the roots' ancestors that are among `symbols` or computed from them, in order."""
+        """Those of the roots' ancestors that are `symbols` or are computed from them, in order."""
         moving: dict[Node, None] = {}
         for node in self.ancestors(roots):
             op, a, b = self._rows[node]

@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pymc_dsge.errors import ArgumentError, DSGEError
+from pymc_dsge.errors import ArgumentError, DSGEError, warn
 from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.arguments import whole_number
 from pymc_dsge.model.datafile import file_rows
-from pymc_dsge.model.failures import REWRITE, as_error, fault_at
+from pymc_dsge.model.failures import REWRITE, as_error, dropped_residuals, fault_at
 from pymc_dsge.model.fit import fit_in, is_estimate
 from pymc_dsge.model.inputs import calibration
 from pymc_dsge.model.likelihood import prepare
@@ -175,6 +175,8 @@ class DSGEModel:
         theta = space.vector(given)
         likelihood, y = prepare(self, data, presample, init)
         terms, _, status, _ = likelihood.evaluate(theta, y)
+        if status == Status.OK:
+            self._at_estimation._warn_of_dropped_residuals(theta[None])
         if status == Status.SINGULAR_FORECAST:
             # An extreme draw is merely improbable. Too few shocks is a fault in the model.
             switched_off = any(k.startswith("stderr_") and v == 0 for k, v in given.items())
@@ -257,6 +259,15 @@ class DSGEModel:
             return None
         checked = replace(self._description, check_steady_state=True)
         return translate(checked, dict.fromkeys(self._space.names, math.nan))
+
+    def _warn_of_dropped_residuals(self, thetas: Floats | None = None) -> None:
+        """At these parameters, by default those where estimation starts."""
+        if self._checked_translation is None:
+            return
+        if thetas is None:
+            thetas = self._space.vector(self._start, also_given=self._space.names)[None]
+        if dropped := dropped_residuals(self, thetas):
+            warn(f"{self._description.file}: {dropped.message}")
 
     def _why_unsolved(self, theta: Floats, point: str, cure: str = REWRITE) -> DSGEError:
         return as_error(fault_at(self, theta, cure), self._description.file, point)

@@ -12,6 +12,7 @@ from pymc_dsge.errors import ArgumentError, DSGEWarning, ModFileError
 from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.arguments import positions
+from pymc_dsge.model.mode_values import as_parameters
 from pymc_dsge.model.translation import Translation
 from pymc_dsge.modfile import Description, Name
 from pymc_dsge.modfile.calibration import undefined_at_its_line
@@ -44,7 +45,7 @@ class ParameterSpace:
             raise ArgumentError(
                 f"params must map parameter names to values, not be a {type(params).__name__}."
             )
-        given = {} if params is None else dict(params)
+        given = {} if params is None else dict(as_parameters(params, self.names))
         if not given.keys() <= self.position.keys():
             if given.keys() & set(self._description.observables) and hasattr(params, "columns"):
                 raise ArgumentError("The data stand where params belong. Pass them as data=.")

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import xarray as xr
 
-from pymc_dsge.errors import warn
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
@@ -18,7 +17,6 @@ from pymc_dsge.model import forecasting, moments, responses, simulation, smoothi
 from pymc_dsge.model.arguments import Names, positions
 from pymc_dsge.model.batches import coordinates, warn_of_draws
 from pymc_dsge.model.conditioning import Conditioned
-from pymc_dsge.model.failures import dropped_residuals
 from pymc_dsge.model.fit import Fit
 from pymc_dsge.model.memory import check_fits
 from pymc_dsge.model.points import Points
@@ -221,6 +219,5 @@ def solve(model: DSGEModel, points: Points, fit: Fit | None = None) -> Solution:
     warn_of_draws(
         int(failed), len(thetas), f"have no unique stable solution{_first_failure(layout, system)}"
     )
-    if dropped := dropped_residuals(model, thetas[system.status == Status.OK]):
-        warn(f"{model._description.file}: {dropped.message}")
+    model._warn_of_dropped_residuals(thetas[system.status == Status.OK])
     return Solution(model, system, layout, thetas, fit or Fit())

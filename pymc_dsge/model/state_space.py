@@ -103,7 +103,9 @@ def solve_all(translation: Translation, thetas: Floats, limit: float) -> StateSp
     e = policy.shape[2] - k
     Q, H, mean = map(dense, sparse, values, [(e, e), (p, p), (p, 2)])
     P, R = policy[:, :, :k], policy[:, :, k:]
-    return StateSpace(status, states, observed, inputs, steady, P, R, Q, H, mean[:, :, 1], units[:, 1])
+    return StateSpace(
+        status, states, observed, inputs, steady, P, R, Q, H, mean[:, :, 1], units[:, 1]
+    )
 
 
 def numbers_in_solution(translation: Translation) -> int:

@@ -34,7 +34,10 @@ class StaticModel:
         """The residuals and their Jacobian."""
         n = len(x)
         self.work += 1 + (n / 100) ** 2
-        (residuals, slopes), J = self._read(x, Part.RESIDUALS, Part.STATIC_JACOBIAN), np.zeros((n, n))
+        (residuals, slopes), J = (
+            self._read(x, Part.RESIDUALS, Part.STATIC_JACOBIAN),
+            np.zeros((n, n)),
+        )
         J[self._entries[:, 0], self._entries[:, 1]] = slopes
         return residuals, J
 

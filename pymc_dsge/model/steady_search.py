@@ -6,12 +6,13 @@ come a trust region, on the blocks of the system and on all of it, and other sta
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from pymc_dsge.errors import SteadyStateError
 from pymc_dsge.kernels.program import Floats, Part
+from pymc_dsge.kernels.steady_state import TOLERANCE
 from pymc_dsge.model.blocks import Positions
 from pymc_dsge.model.null_space import null_space
 from pymc_dsge.model.static_model import StaticModel
@@ -37,13 +38,33 @@ def anchored(
         found = _along(static, path) if path else None
         found = _search(static) if found is None else found
         found = None if found is None else _pinned(description, static, found)
-    return first if found is None else translate(description, inputs, found.tolist())
+    if found is None:
+        return first
+    _warn_of_near_miss(description, static, found)
+    J = static.evaluate(found)[1]
+    freedom = null_space(J).freedom.tolist() if np.isfinite(J).all() else None
+    return translate(description, inputs, found.tolist(), freedom)
+
+
+def _warn_of_near_miss(description: Description, static: StaticModel, found: Floats) -> None:
+    """Dynare keeps a guess whose residuals are small numbers, however far the solution is."""
+    if not (abs(static.evaluate(static.guess)[0]) <= TOLERANCE).all():
+        return
+    moves = abs(found - static.guess) / np.fmax(abs(static.guess), 1)
+    if moves[j := int(moves.argmax())] > 1e-3:
+        warn_of_file(
+            description.file,
+            f"Dynare would take initval for the steady state, since no residual is above "
+            f"{TOLERANCE:.0e}. But the equations hold at {description.variables[j]} = "
+            f"{found[j]:.6g}, not {static.guess[j]:.6g}, and that steady state is used.",
+        )
 
 
 def is_missed(translation: Translation, theta: Floats) -> bool:
-    """Whether a slower search finds a steady state that solves, where the kernels' own has failed."""
+    """Whether a slower search finds a steady state that solves, where the kernels' has failed."""
     static = StaticModel(translation, theta)
-    found = map(static.by_newton, islice(_attempts(static), 1, 5))
+    starts = (start for start, relative in _starts(static, static.everything) if relative)
+    found = map(static.by_newton, chain(starts, islice(_attempts(static), 1, 3)))
     return any(x is not None and static.has_solution(x) for x in found)
 
 
@@ -52,7 +73,7 @@ def _nearest(static: StaticModel) -> Floats | None:
     residuals, J = static.evaluate(static.guess)
     if not (np.isfinite(J).all() and np.isfinite(residuals).all() and residuals.any()):
         return None
-    free, found = null_space(J), static.by_newton(static.guess)
+    free, found = null_space(J).basis, static.by_newton(static.guess)
     if found is None or not free.size:
         return None
     loose = free.any(axis=1)
@@ -68,7 +89,7 @@ def _pinned(description: Description, static: StaticModel, found: Floats) -> Flo
         return found
     if np.array_equal(J, static.evaluate(static.guess)[1]):
         return found if (nearest := _nearest(static)) is None else nearest
-    loose = null_space(J).any(axis=1)
+    loose = null_space(J).freedom > 0
     if np.allclose(found[loose], static.guess[loose], 1e-9, 0):
         return found
     kept = np.where(loose, static.guess, found)

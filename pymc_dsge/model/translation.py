@@ -4,11 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from pymc_dsge.kernels.program import Part, Program, assemble
 from pymc_dsge.kernels.tape import Op
-from pymc_dsge.model.blocks import recursive_blocks
+from pymc_dsge.model.blocks import elimination_order
 from pymc_dsge.model.first_order import FirstOrder, Slopes, to_first_order
 from pymc_dsge.model.graph import Graph, Node
 from pymc_dsge.model.inputs import covariance
@@ -41,11 +39,16 @@ class Translation:
 
 
 def translate(
-    description: Description, inputs: Mapping[str, float], start: Sequence[float] | None = None
+    description: Description,
+    inputs: Mapping[str, float],
+    start: Sequence[float] | None = None,
+    freedom: Sequence[float] | None = None,
 ) -> Translation:
     """`inputs` are the entries of the parameter vector, in order, at their calibrated values.
 
     `start` is the steady state at those values. It replaces the file's guess in the search.
+    `freedom` says how loosely the static equations hold each variable there. Where they leave a
+    choice, the search keeps the freest at its start.
     """
     graph = Graph()
     given = {name: graph.symbol(name) for name in inputs}
@@ -94,7 +97,11 @@ def translate(
     results = (part for name, part in parts.items() if name != Part.TERMS)
     used = set(graph.ancestors(node for part in results for _, _, node in part))
     final = [scope[name] for name in inputs]
-    program, row = _program(graph, description, system, parts, [*given.values()], unknowns, final)
+    # With the dynamic pattern, p = p(-1) + infl is still the equation that would determine p.
+    pattern = [*static_jacobian, *equations.pattern()] if unknowns else []
+    order = elimination_order(pattern, freedom or [0.0] * len(unknowns))
+    symbols = [*given.values()]
+    program, row = _program(graph, description, system, parts, order, symbols, unknowns, final)
     at_calibration = graph.substitute(final, {given[k]: graph.number(v) for k, v in inputs.items()})
     return Translation(
         program,
@@ -158,6 +165,16 @@ class _Equations:
             (value[name],) = substituted([definition])
         return substituted(nodes)
 
+    def pattern(self) -> list[tuple[int, int]]:
+        """(equation, variable), at any date."""
+        column = {name: j for j, name in enumerate(self._description.variables)}
+        return [
+            (i, column[self._dated[node][0]])
+            for i, residual in enumerate(self.residuals)
+            for node in self._graph.ancestors([residual])
+            if node in self._dated and self._dated[node][0] in column
+        ]
+
     def largest_terms(self) -> list[Node]:
         return self._graph.largest_terms(self.static, self._dated.keys() | self._steady.keys())
 
@@ -205,16 +222,6 @@ def _jacobian(graph: Graph, residuals: Sequence[Node], unknowns: Sequence[Node])
     ]
 
 
-def _order(static_jacobian: Entries, n: int) -> list[tuple[int, int, int]]:
-    """With the last block first, no equation has an entry to the left of its own block."""
-    if not n:
-        return []
-    blocks = recursive_blocks(static_jacobian, n)[::-1]
-    rows, columns = (np.argsort(np.concatenate(x)).tolist() for x in zip(*blocks, strict=True))
-    lengths = [len(block.rows) for block in blocks]
-    return list(zip(rows, columns, np.repeat(np.cumsum(lengths), lengths).tolist(), strict=True))
-
-
 def _mean(
     graph: Graph, description: Description, scope: Mapping[str, Node], steady: Sequence[Node]
 ) -> Entries:
@@ -231,11 +238,12 @@ def _program(
     description: Description,
     system: FirstOrder,
     parts: Mapping[Part, Entries],
+    order: Sequence[tuple[int, int, int]],
     inputs: Sequence[Node],
     unknowns: Sequence[Node],
     reported: Sequence[Node],
 ) -> tuple[Program, dict[Node, int]]:
-    """Lay out the tape: inputs, unknowns, what a search needs once, what each step does, the rest."""
+    """Lay out the tape: inputs, unknowns, what a search needs once and at each step, the rest."""
     static_parts = (Part.GUESS, Part.ANCHOR, Part.RESIDUALS, Part.TERMS, Part.STATIC_JACOBIAN)
     roots = [node for name in static_parts for _, _, node in parts[name]]
     each_step = graph.moved_by(set(unknowns), roots)
@@ -251,7 +259,7 @@ def _program(
             (len(inputs), len(system.variables), len(description.shocks)),
             (len(set(static)), len(observed), len(set(once))),
         ],
-        Part.ORDER: _order(parts[Part.STATIC_JACOBIAN], len(unknowns)),
+        Part.ORDER: order,
         Part.STATES: [(i, 0, 0) for i in system.states],
         Part.FORWARD: [(i, 0, 0) for i in system.forward],
         Part.OBSERVED: [(i, 0, 0) for i in observed],

@@ -47,6 +47,7 @@ def judge(summary: pd.DataFrame, idata: Any) -> Verdict:
     if history := json.loads(posterior.attrs.get("history", "[]")):
         notes.append(" ".join(history))
     found = reservations(idata, flags=True, advise=not failing)
+    found += [x for x in lost_proposals(stats) if x.code == "steady_state_search"]
     notes += [*(x.message for x in found if x.severity == "note"), *_sampler_notes(stats)]
     warnings = [*(x.message for x in found if x.severity == "warning"), *stored_warnings(idata)]
     return Verdict(failing, headline, tuple(notes), tuple(warnings))
@@ -87,7 +88,7 @@ def _size(posterior: xr.Dataset) -> str:
 def _sampler_notes(stats: xr.Dataset) -> list[str]:
     notes = []
     if losses := lost_proposals(stats):
-        notes += [finding.message for finding in losses]
+        notes += [x.message for x in losses if x.code == "lost_proposals"]
     elif "left_determinacy" in stats and (count := int(stats["left_determinacy"].sum())):
         notes.append(
             f"{count} of {stats['left_determinacy'].size} trajectories stopped at the edge of the "

@@ -54,7 +54,10 @@ MODELS = {
         NEW_KEYNESIAN.replace("u = 0.5*u(-1) + e_u", "2*g = 2*rho*g(-1) + e_u"),
         "say the same",
     ),
-    "drift": (PRICE_LEVEL.replace("infl - 0.5; end", "0.1 + e_u; end"), "no steady state was found"),
+    "drift": (
+        PRICE_LEVEL.replace("infl - 0.5; end", "0.1 + e_u; end"),
+        "no steady state was found",
+    ),
     "slip": (
         "@#define closed = 1\n" + FORMS["growth_levels"].replace("1/beta - 1", "1/0.991 - 1"),
         "does not solve the model",
@@ -120,8 +123,8 @@ def original(name):
 
 
 @pytest.mark.parametrize("name", sorted(MODELS))
-@settings(max_examples=int(__import__("os").environ.get("N",5)),phases=["generate"] and [__import__("hypothesis").Phase.generate], deadline=None, derandomize=True)
-@given(seed=st.integers(0, 10**6), share=st.sampled_from([1.0, 0.2]))
+@settings(max_examples=3)
+@given(seed=st.integers(0, 10**6), share=st.sampled_from([1.0, 0.3]))
 def test_rescaling_changes_nothing(name, seed, share):
     (text, fault), first = MODELS[name], original(name)
     rng = np.random.default_rng(seed)

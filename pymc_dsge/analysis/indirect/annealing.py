@@ -19,7 +19,6 @@ from pymc_dsge.errors import ArgumentError, DSGEWarning
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names, seed_of, select, whole_number
-from pymc_dsge.model.mode_values import as_parameters
 from pymc_dsge.model.points import read_values
 from pymc_dsge.progress import progress
 
@@ -97,7 +96,7 @@ def indirect_inference_estimate(
     test = run_test(
         design, points._replace(thetas=at(table["estimate"])[None]), sample, seed, False
     )
-    named = model._space.named(as_parameters(params, model._space.names))
+    named = model._space.named(params)
     given = {name: float(value) for name, value in named.items()}
     return WaldEstimate(given | table["estimate"].to_dict() | test.refitted, table, test, start)
 
@@ -131,7 +130,8 @@ def _read_box(design: Design, theta: Floats, parameters: Names, bounds: Any) -> 
         else:
             ends = [value - _REACH * abs(value), value + _REACH * abs(value)]
             if prior := model.priors.get(name):
-                ends = np.clip(ends, min(prior.lower, value), max(prior.upper, value)).tolist()
+                lower, upper = prior.bounds if prior.flat else (prior.lower, prior.upper)
+                ends = np.clip(ends, min(lower, value), max(upper, value)).tolist()
         rows.append([value, *ends])
     return pd.DataFrame(rows, pd.Index(names, name="parameter"), ["start", "lower", "upper"])
 

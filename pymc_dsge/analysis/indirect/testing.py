@@ -21,7 +21,6 @@ from pymc_dsge.kernels.threads import in_chunks
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names, seed_of
 from pymc_dsge.model.memory import check_fits
-from pymc_dsge.model.mode_values import as_parameters
 from pymc_dsge.model.points import Points, read_points, read_values
 from pymc_dsge.model.state_space import solve_all
 from pymc_dsge.progress import progress
@@ -86,7 +85,7 @@ def indirect_inference_grid(
     names, values = key if isinstance(key, tuple) else (key,), read_values(key, listed)
     model = model._at_estimation
     one_point(model, params)
-    base = model._space.named(as_parameters(params, model._space.names))
+    base = model._space.named(params)
     given = base | dict.fromkeys(names, xr.DataArray(values, dims="value"))
     test = indirect_inference_test(model, given, data, **options)
     columns = {

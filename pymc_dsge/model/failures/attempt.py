@@ -40,7 +40,9 @@ class Attempt:
         found = solve_many(translation.program, theta[None], UNIT_ROOTS_ALLOWED, nodes)
         inputs = dict(zip(model._space.names, theta.tolist(), strict=True))
         status = Status(found.status[0])
-        return cls(model._description, translation, inputs, status, found.outputs[0], found.units[0])
+        return cls(
+            model._description, translation, inputs, status, found.outputs[0], found.units[0]
+        )
 
     def part(self, name: Part) -> Floats:
         return self.values[self.translation.part(name)[:, 2]]

@@ -4,6 +4,8 @@ from pymc_dsge.kernels.status import Status
 
 # The prefix of a sampler's statistics: the share of a draw's proposals lost to one kind.
 LOST = "lost_"
+# An attribute of those statistics, if a steady state was left to a numerical search.
+SEARCHED = "steady_state_searched"
 
 # The share of failed searches for a steady state that could matter, and what to do about them.
 MUCH_NOT_FOUND = 0.01

@@ -79,7 +79,7 @@ def has_drift(attempt: Attempt) -> bool:
         return False
     static = slopes.sum(axis=0)
     static[abs(static) < 1e-12 * abs(slopes).max(axis=0)] = 0
-    parts = null_space(static.T).T * residuals / attempt.units[0]
+    parts = null_space(static.T).basis.T * residuals / attempt.units[0]
     moving = slopes[[0, 2]][:, attempt.failing].any()
     return bool(moving and (abs(parts.sum(axis=1)) > 1e-6 * abs(parts).sum(axis=1)).any())
 

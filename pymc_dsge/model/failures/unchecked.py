@@ -26,16 +26,17 @@ _MOST_POINTS = 20
 
 
 def dropped_residuals(model: DSGEModel, thetas: Floats) -> Finding | None:
-    """At the first point that has any, of a few spread over `thetas`, all of which solve."""
+    """At the first point that has any, of a few spread over `thetas`."""
     if not len(thetas) or (checked := model._checked_translation) is None:
         return None
     thetas = np.ascontiguousarray(thetas[:: -(-len(thetas) // _MOST_POINTS)])
-    status = solve_many(checked.program, thetas, UNIT_ROOTS_ALLOWED, []).status
-    if not (status == Status.NO_STEADY_STATE).any():
+    solved = solve_many(checked.program, thetas, UNIT_ROOTS_ALLOWED, checked.steady_rows)
+    dropping = (solved.status == Status.NO_STEADY_STATE) & np.isfinite(solved.outputs).all(axis=1)
+    if not dropping.any():
         return None
-    attempt = Attempt.at(model, thetas[np.argmax(status == Status.NO_STEADY_STATE)], checked)
+    attempt = Attempt.at(model, thetas[dropping.argmax()], checked)
     remedy = MOVE_THE_DRIFT if has_drift(attempt) else "Correct steady_state_model or the equation."
-    where = "" if status[0] == Status.NO_STEADY_STATE else " at some values of the parameters"
+    where = "" if dropping[0] else " at some values of the parameters"
     message = (
         f"steady_state_model does not solve the model{where}: it leaves a residual of "
         f"{residuals_in_words(attempt)}. Under nocheck or diffuse_filter that is dropped, as in "
