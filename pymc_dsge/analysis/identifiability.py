@@ -201,7 +201,7 @@ def _with_noise(model: DSGEModel, theta: Floats, system: StateSpace) -> Floats:
     model with fewer shocks than observables gains a likelihood."""
     theta, (system, _) = theta.copy(), stationary_part(system)
     variances = np.diagonal(covariances(system, 0)[0], axis1=1, axis2=2)
-    std = np.sqrt(variances * is_moved(variances, axis=1))[0, system.observed]
+    std = np.sqrt(variances * is_moved(system, variances))[0, system.observed]
     for name, size in zip(model.observables, std, strict=True):
         at = model._space.position[f"stderr_{name}"]
         theta[at] = theta[at] or 0.01 * size or 1.0

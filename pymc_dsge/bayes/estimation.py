@@ -2,23 +2,28 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pymc as pm
 
 from pymc_dsge.bayes.distribution import add_likelihood
 from pymc_dsge.bayes.enclosing import warn_of_enclosing_model
+from pymc_dsge.bayes.mode import find_mode
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import priors
 from pymc_dsge.bayes.sampling import run_sampler
 from pymc_dsge.common.interrupts import guarded
 from pymc_dsge.diagnosis import stop_or_warn
-from pymc_dsge.errors import ModFileError
+from pymc_dsge.errors import DSGEWarning, ModFileError
 from pymc_dsge.model import DSGEModel
+from pymc_dsge.model.prior import flat_around, nears_open_end
 from pymc_dsge.model.provenance import provenance
 from pymc_dsge.model.record import ATTRIBUTE
-from pymc_dsge.model.sample import read_sample
+from pymc_dsge.model.sample import Sample, read_sample
 from pymc_dsge.model.sampler_options import read_options
 
 _PRIOR_DRAWS = 1000
@@ -73,9 +78,9 @@ def estimate(
     with guarded():
         sample = read_sample(model, data, presample, init)
         cautions = stop_or_warn(model, sample)
-        with pm.Model(model=None) as context:
-            add_likelihood("obs", model, priors(model) | model._fixed, sample)
-        idata, faults = run_sampler(Posterior(context), options, checkpoint, progressbar)
+        model = _with_room(model, sample)
+        posterior = Posterior(_pymc_model(model, sample))
+        idata, faults = run_sampler(posterior, options, checkpoint, progressbar)
         attrs = idata.posterior.attrs
         attrs.update(
             provenance(model, sample),
@@ -85,3 +90,23 @@ def estimate(
         # Apart from the result, these draws too must tell of values that are not the file's.
         idata["prior"] = prior.assign_attrs({ATTRIBUTE: attrs[ATTRIBUTE]} if model._fixed else {})
         return idata
+
+
+def _pymc_model(model: DSGEModel, sample: Sample) -> pm.Model:
+    with pm.Model(model=None) as context:
+        add_likelihood("obs", model, priors(model) | model._fixed, sample)
+    return context
+
+
+def _with_room(model: DSGEModel, sample: Sample) -> DSGEModel:
+    """Where a maximum-likelihood line has no bound, the range to sample must hold the estimate."""
+    if not any(prior.flat and np.isinf(prior.bounds).any() for prior in model.priors.values()):
+        return model
+    with warnings.catch_warnings(action="ignore", category=DSGEWarning):  # sampling gives them
+        best = find_mode(model=_pymc_model(model, sample), progressbar=False).params
+    moved = {
+        name: flat_around(best[name], prior.bounds)
+        for name, prior in model.priors.items()
+        if nears_open_end(prior, best[name])
+    }
+    return replace(model, _priors=model._priors | moved) if moved else model

@@ -14,7 +14,7 @@ from pymc_dsge.errors import (
     DSGEError,
 )
 from pymc_dsge.model import DSGEModel, load_model
-from pymc_dsge.model.datafile import FileRows, file_rows, names_datafile, whole_file
+from pymc_dsge.model.datafile import FileRows, file_rows, names_datafile, whole_file, why_no_data
 from pymc_dsge.model.sample import Sample, read_sample
 
 # Those of `read_data`, under the same names.
@@ -55,7 +55,7 @@ def load_data(
             chosen, int(np.argmax(whole.table.index == chosen.index[0])) + 1, whole.name
         )
     if not source:
-        raise ArgumentError(f"No data were given, and the model names no datafile. {choices}")
+        raise ArgumentError(f"{why_no_data(model)} {choices}")
     if source in EXAMPLES:
         if sheet is not None:
             raise ArgumentError(f"The example '{source}' has no sheets. Drop --sheet.")

@@ -9,7 +9,7 @@ import pymc_dsge as dsge
 from pymc_dsge.bayes.mode_faults import mode_faults
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.search import find_peaks
-from tests.support import TESTS
+from tests.support import TESTS, assert_matches, quadrature
 
 pytestmark = pytest.mark.filterwarnings("ignore:The file gives no priors")
 
@@ -62,3 +62,14 @@ def test_a_sampler_says_which_range_it_takes_and_when_that_cuts_the_draws(scale,
     peak, *_ = find_peaks(density, 2, np.random.default_rng(0), False)
     found = [(fault.code, fault.names) for fault in mode_faults(density, peak)]
     assert found == ([("mode_beyond_range", ("stderr_e",))] if cut else [])
+
+
+def test_estimate_moves_the_range_to_hold_the_estimate():
+    model = dsge.load_model(FILE)
+    with pytest.warns(dsge.DSGEWarning) as caught:
+        idata = dsge.estimate(
+            model, draws=300, tune=100, chains=1, random_seed=0, progressbar=False
+        )
+    assert not any("cut short" in str(w.message) for w in caught)
+    ranges = {"rho": (-0.99, 0.99), "stderr_e": (100, 300)}
+    assert_matches(idata, quadrature(model, None, ranges, 60), least_ess=100)
