@@ -98,3 +98,15 @@ def test_a_resumed_run_has_the_data_as_the_options_read_them():
 def test_an_example_takes_no_options_of_a_file(capsys):
     assert main(["estimate", MODEL, "--data", "us", "--dates", "dmy"]) == 1
     assert "Drop --dates" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("command", "status"), [("calib_smoother", 0), ("estimation", 1)])
+def test_only_an_estimation_needs_its_datafile_to_pass_check(capsys, command, status):
+    Path("a.mod").write_text(
+        "var y; varexo e; model(linear); y = 0.5*y(-1) + e; end;\n"
+        f"shocks; var e = 1; end; varobs y; {command}(datafile=absent);"
+    )
+    assert main(["check", "a.mod", "--json"]) == status
+    for findings in (json.loads(capsys.readouterr().out), dsge.check("a.mod").to_dict()):
+        (found,) = (x for x in findings["findings"] if "There is no data file" in x["message"])
+        assert found["severity"] == ("error" if status else "warning")

@@ -5,22 +5,25 @@ from argparse import Namespace
 
 from pymc_dsge.cli import inputs, terminal
 from pymc_dsge.diagnosis import check_inputs
+from pymc_dsge.diagnosis.checking import own_sample
 from pymc_dsge.model import DSGEModel
-from pymc_dsge.model.datafile import names_datafile
 from pymc_dsge.model.sample import Sample, check_observables, read_sample
 
 _WIDEST = 100
 
 
 def run(options: Namespace) -> int:
-    def read(model: DSGEModel) -> Sample | None:
-        reading = [getattr(options, name) for name in inputs.READING_OPTIONS]
-        asked = (options.data, *reading, options.presample, *options.sample)
-        if all(option is None for option in asked) and not names_datafile(model):
-            return None
+    def sample(model: DSGEModel) -> Sample:
         check_observables(model)
         data = inputs.load_data(model, options, model.observables)
         return read_sample(model, data, options.presample, options.init)
+
+    def read(model: DSGEModel) -> Sample | None:
+        reading = [getattr(options, name) for name in inputs.READING_OPTIONS]
+        asked = (options.data, *reading, options.presample, *options.sample)
+        if all(option is None for option in asked):
+            return own_sample(model, lambda: sample(model))
+        return sample(model)
 
     def load() -> DSGEModel:
         return inputs.model_to_estimate(options)

@@ -14,6 +14,7 @@ from pymc_dsge.errors import DataError
 _FEWEST, _FIRST_LOOK = 5, 30
 _GROUPED = re.compile(r"\d{1,3}([,.'\s]\d{3})+")  # a spreadsheet may show 20,181,231
 _YEARS = range(1800, 2101)
+_PAST_OTHER_COUNTS = 1975  # R and SAS count days too, but from 1970 and 1960
 
 
 def coded_dates(column: Column, style: str | None = None) -> pd.PeriodIndex | None:
@@ -31,6 +32,8 @@ def coded_dates(column: Column, style: str | None = None) -> pd.PeriodIndex | No
     if cells[0].startswith(str(index[0].year)):
         # Within one year, 201801, 201802, ... could be any count.
         return index if index[0].year != index[-1].year or len(cells[0]) == 8 else None
+    if index.year.max() < _PAST_OTHER_COUNTS:
+        return None
     # A trend may also grow by some 91 a period, but it would drift through the month.
     days = {stamp.day for cell in cells if (stamp := readings(cell).get(DAY_COUNTS))}
     return index if days and (len(days) == 1 or max(days) <= 4 or min(days) >= 26) else None

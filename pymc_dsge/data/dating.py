@@ -7,13 +7,14 @@ from itertools import accumulate, pairwise
 
 import pandas as pd
 
-from pymc_dsge.data.cells import is_number, parse_number
+from pymc_dsge.data.cells import Kind, is_number, kind, parse_number
 from pymc_dsge.data.coded_dates import coded_dates
 from pymc_dsge.data.dates import NotDates, count_breaks, parse_dates
+from pymc_dsge.data.disorder import check_disorder
 from pymc_dsge.data.labels import check_headings, check_labels
 from pymc_dsge.data.numbers import holds_numbers
 from pymc_dsge.data.periods import FORMS, parse_period
-from pymc_dsge.data.spellings import readings
+from pymc_dsge.data.spellings import is_part_of_year, readings
 from pymc_dsge.data.table import Column
 from pymc_dsge.errors import DataError, warn
 
@@ -30,7 +31,6 @@ TIME_NAMES = (_SURE_NAMES | _PART_STYLES.keys()) | {
 }
 LIKE_A_DATE = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)|\d[-/.]\w{1,9}[-/.]\d|\dQ\d", re.IGNORECASE)
 YEAR = re.compile(r"(1[5-9]|2[01])\d\d")
-BARE_QUARTER = re.compile(r"Q[1-4]", re.IGNORECASE)
 _DATE_CODE = re.compile(r"\d{5,8}")  # a spreadsheet's count of days, or 19660101
 _SAMPLE = 200
 
@@ -53,6 +53,10 @@ def find_dates(columns: list[Column], style: str | None) -> Dating | None:
 
     A column that might have been a series or a note stays among the data even if it dates them.
     """
+    # One date in every row is that of a release or a download.
+    varying = [x for x in columns if len(x.cells) < 3 or not _is_one_date(x)]
+    if len(varying) < len(columns) and (dating := find_dates(varying, style)):
+        return dating
     for written in columns:
         if carried := _with_years_carried(written):
             return Dating(parse_dates(carried, style), carried, (written,))
@@ -79,6 +83,10 @@ def find_dates(columns: list[Column], style: str | None) -> Dating | None:
     return None
 
 
+def _is_one_date(column: Column) -> bool:
+    return kind(column.cells[0]) is Kind.DATE and len(set(column.cells)) == 1
+
+
 def _by_values(columns: list[Column], style: str | None) -> Dating | None:
     """Under any heading: coded dates, or years beside the numbers of their quarters or months."""
     candidates: list[tuple[Column, tuple[Column, ...]]] = [(x, (x,)) for x in columns]
@@ -97,7 +105,7 @@ def _check_undated(columns: list[Column]) -> None:
     """Rows without dates are taken in their order, so anything that speaks against it is said."""
     for column in columns:
         _refuse_countdown(column)
-    if not columns or check_labels(columns):
+    if not columns or check_labels(columns) or check_disorder(columns):
         return
     check_headings(columns)
     for column in columns:
@@ -109,14 +117,14 @@ def _check_undated(columns: list[Column]) -> None:
 
 
 def _with_years_carried(column: Column) -> Column | None:
-    """1999 Q1, Q2, Q3, Q4, 2000 Q1: each bare quarter takes the year above it."""
+    """1999 Q1, Q2, Q3, Q4, 2000 Q1: each bare quarter or month takes the year above it."""
     year = YEAR.match(column.cells[0])
-    if not year or not _most([bool(BARE_QUARTER.fullmatch(cell)) for cell in column.cells]):
+    if not year or not _most([is_part_of_year(cell) for cell in column.cells]):
         return None
     cells = []
     for cell in column.cells:
         year = YEAR.match(cell) or year
-        cells.append(year[0] + cell if BARE_QUARTER.fullmatch(cell) else cell)
+        cells.append(f"{year[0]} {cell}" if is_part_of_year(cell) else cell)
     return replace(column, cells=cells)
 
 

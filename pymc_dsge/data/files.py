@@ -15,6 +15,7 @@ from pymc_dsge.data.table import Range, Table
 from pymc_dsge.data.variables import matlab_columns
 from pymc_dsge.data.wide import wide_columns
 from pymc_dsge.data.workbook import OLE, ZIP, read_sheet
+from pymc_dsge.data.year_rows import with_year_rows_joined
 from pymc_dsge.errors import ArgumentError, DataError
 
 _OTHER_FORMATS = {
@@ -43,7 +44,8 @@ def read_columns(
     """A workbook is known by its content, since downloads named .xls are often text.
 
     wanted : names that mark their row, or their column, as that of the names.
-    only_wanted : whether they also choose the sheet, and the variables of a MATLAB file.
+    only_wanted : whether they also choose the sheet, and the variables of a MATLAB file, as for
+        a model's datafile. Its rows count as in Dynare, so none is joined to another.
     """
     needed = wanted if only_wanted else ()
     file, suffix, area = str(path), path.suffix.lower(), Range.parse(cells)
@@ -52,12 +54,13 @@ def read_columns(
         suffix == ".xls" and content[:1] == b"\x09" and b"\0" in content[:8]
     ):
         sheet = 1 if sheet is None and cells else sheet
-        return _table_columns(read_sheet(file, content, sheet, area, needed), wanted, dates)
+        table = read_sheet(file, content, sheet, area, needed)
+        return _table_columns(table, wanted, dates, every_row=only_wanted)
     if sheet is not None and suffix not in WORKBOOKS:
         raise ArgumentError(f"{file} is not a workbook, so it has no sheets. Do not name one.")
     if suffix not in (".dta", ".m", ".mat"):
         text = decode_table(file, content, encoding)
-        return _table_columns(split_text(file, text, area), wanted, dates)
+        return _table_columns(split_text(file, text, area), wanted, dates, every_row=only_wanted)
     if cells is not None:
         raise ArgumentError(f"{file} has variables, not cells. Leave out cells= or --cells.")
     if suffix == ".m" and len(content) > MAX_SCRIPT_BYTES:
@@ -65,7 +68,11 @@ def read_columns(
     return stata_columns(file, content) if suffix == ".dta" else matlab_columns(path, needed)
 
 
-def _table_columns(table: Table, wanted: Sequence[str], dates: str | None) -> Columns:
+def _table_columns(
+    table: Table, wanted: Sequence[str], dates: str | None, *, every_row: bool
+) -> Columns:
+    if not every_row:
+        table = with_year_rows_joined(table)
     return (
         sdmx_columns(table, wanted, dates)
         or fred_columns(table, dates)

@@ -18,6 +18,8 @@ _CODE = re.compile(r"[0-9]+([.,][0-9]{1,3})?")
 _FULL_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _SHORT_YEAR = re.compile(r"(?<!\d)\d\d(?!\d)")
 _YEAR_IN_CODES = (1, 10, 100, 10_000, 365, 366)  # 18.4, 184, 1812, 181231, and counts of days
+_TICKS = re.compile(r"-?[0-9]{1,19}")
+_SECONDS_A_DAY = 86_400
 _FIRST_LOOK, _MOST_COLUMNS = 60, 50
 
 
@@ -37,7 +39,8 @@ def check_labels(columns: Sequence[Column]) -> bool:
     """Of a table without dates: report labels that run backwards or skip. Returns whether any."""
     for column in [*columns[:_MOST_COLUMNS], *columns[_MOST_COLUMNS:][-1:]]:
         cells = column.cells
-        if not (_rhythm(cells[:_FIRST_LOOK]) and (rhythm := _rhythm(cells))):
+        codes = _from_ticks(cells) or cells
+        if not (_rhythm(codes[:_FIRST_LOOK]) and (rhythm := _rhythm(codes))):
             continue
         cure = f"write dates as {FORMS}"
         if rhythm.direction < 0:
@@ -71,6 +74,21 @@ def check_headings(columns: Sequence[Column]) -> None:
             f"{quote(dated[-1].name)} look like periods from left to right, but are not read as "
             f"dates, so each column is taken for a series. Write dates as {FORMS}."
         )
+
+
+def _from_ticks(cells: Sequence[str]) -> list[str] | None:
+    """Days, or years if annual, from the seconds or finer ticks of Unix, SAS, SPSS and Stata."""
+    if len(cells) < 2 or not all(map(_TICKS.fullmatch, cells)):
+        return None
+    ticks = list(map(int, cells))
+    day = _SECONDS_A_DAY
+    while abs(ticks[1] - ticks[0]) >= 1000 * day:
+        day *= 1000
+    first = min(ticks)
+    if any((tick - first) % (day // 24) for tick in ticks):  # summer time moves them by hours
+        return None
+    unit = 365.25 * day if abs(ticks[1] - ticks[0]) > 360 * day else day
+    return [str(100_000 + round((tick - first) / unit)) for tick in ticks]
 
 
 def _rhythm(cells: Sequence[str]) -> _Rhythm | None:

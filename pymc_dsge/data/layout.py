@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import dropwhile
 
 from pymc_dsge.data.cells import Kind, kind
-from pymc_dsge.data.dating import BARE_QUARTER, LIKE_A_DATE, TIME_NAMES, YEAR
+from pymc_dsge.data.dating import LIKE_A_DATE, TIME_NAMES, YEAR
 from pymc_dsge.data.names import MissingSeries, loose
-from pymc_dsge.data.summaries import SUMMARY, count_summaries
+from pymc_dsge.data.spellings import is_part_of_year
+from pymc_dsge.data.summaries import SUMMARY, count_summaries, warn_of_inner_summaries
 from pymc_dsge.data.table import Row, Table, quote
 from pymc_dsge.errors import DataError, warn
 
@@ -64,6 +65,7 @@ def find_body(table: Table, wanted: Sequence[str] = ()) -> tuple[Row, list[Row]]
         body = _trimmed(body[: len(body) - count_summaries(table, body, roles.values)])
         if above := count_summaries(table, body[::-1], roles.values):
             body = _trimmed(body[above:][::-1])[::-1]
+        warn_of_inner_summaries(table, body, roles.values)
     if not body:
         raise DataError(
             f"{table.row_place(header.line)}: there are no observations below the names. "
@@ -212,7 +214,7 @@ def _is_mistyped(cell: str) -> bool:
 
 def _is_label(at: int, cell: str, roles: _Roles, below: bool) -> bool:
     """Whether a row that starts so is no observation, though it has numbers."""
-    if kind(cell) is not Kind.TEXT or BARE_QUARTER.fullmatch(cell):
+    if kind(cell) is not Kind.TEXT or is_part_of_year(cell):
         return False
     if at not in roles.values:
         return below and not roles.dates and bool(SUMMARY.fullmatch(cell))

@@ -76,6 +76,7 @@ def unstacked(
 
     # A column that the date decides only spells it again. One after the value may be a flag.
     labels = [x for x in others if x is not values and pairs([x]) > pairs([])]
+    labels = [x for x in labels if x.name or len(set(x.cells)) < len(periods)]  # no row numbers
     keys = [x for x in labels if others.index(x) < others.index(values)]
     for label in labels[len(keys) :]:
         if pairs([*keys, label]) > pairs(keys):

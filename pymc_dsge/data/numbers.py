@@ -60,6 +60,7 @@ def parse_numbers(
     for column, own, mark, numbers in zip(columns, shown, marks, values, strict=True):
         if not own:
             _refuse_lost_thousands(column, mark, numbers)
+        _warn_of_thousands_lost_earlier(column, numbers)
     if assumed and separator in _WITH_DECIMAL_COMMAS:
         _warn_of_points(columns)
     return values
@@ -83,6 +84,26 @@ def _refuse_lost_thousands(column: Column, mark: str, values: np.ndarray) -> Non
             f"{quote(column.cells[marked])} would be {values[marked]:g}, but beside "
             f"{quote(column.cells[whole])} its {_MARKS[mark]} seems to stand between thousands. "
             + _NAME_THE_MARK,
+        )
+
+
+def _warn_of_thousands_lost_earlier(column: Column, values: np.ndarray) -> None:
+    """A spreadsheet that took 1.010 for a decimal number keeps it as 1.01, beside 993."""
+    seen = np.flatnonzero(np.nan_to_num(values))
+    sizes = abs(values[seen])
+    whole = (sizes >= _BETWEEN) & (sizes < 1000)
+    if whole.all() or not whole.any() or (sizes < 1).any() or (sizes >= 1000).any():
+        return
+    restored = np.where(whole, sizes, 1000 * sizes)
+    if abs(restored - restored.round()).max() > 1e-6:
+        return
+    crossings = np.flatnonzero(np.diff(whole))
+    if (abs(np.diff(np.log(restored))[crossings]) < np.log(2)).all():
+        small, large = sorted(seen[crossings[0] :][:2], key=lambda at: abs(values[at]))
+        warn(
+            f"{column.place(small)}: {quote(column.cells[small])} is read as {values[small]:g}, "
+            f"but beside {quote(column.cells[large])} it may be {1000 * values[small]:g}, with a "
+            "mark between thousands taken for a decimal one. If so, correct the file."
         )
 
 

@@ -44,7 +44,7 @@ def read_data(
         file does not show which is meant.
     encoding : that of a text file, where the guess garbles its names.
     names : some that you expect, such as `model.observables`, where several rows or columns could
-        name the series.
+        name the series. A column with such a name is not taken for dates by its values.
 
     Raises `DataError`, naming the cell, for anything that could be misread.
     """
@@ -68,7 +68,10 @@ def _read(
 ) -> pd.DataFrame:
     filled = found.filled()
     columns = [column.take(filled) for column in found.columns]
-    if dating := find_dates(columns, style):
+    dating = find_dates(columns, style)
+    if dating and dating.by_values and dating.column.name in names:  # a series, like years or not
+        dating = find_dates([column for column in columns if column.name not in names], style)
+    if dating:
         if long := unstacked(found, columns, dating, names, style):
             return _read(long, decimal, style, names)
         repeats = repeated_dates(columns, dating, style)

@@ -34,8 +34,10 @@ _TOKEN = re.compile(r"[0-9]+|[一二三四五六七八九十]+|[年第日]|季�
 _TIME_OF_DAY = re.compile(r"(?<=\d)[t ]\d\d?:\d\d[\d:.+z-]*( ?[ap]m)?$")
 _YEAR = re.compile(r"[12][0-9]{3}")
 # Marks for provisional and revised, and the code that the World Bank's DataBank adds.
-_REMARK = re.compile(r"(?<=\d)( ?(p|r|\([pr]\)|\[[pr]\])| \[(yr)?\d{4}([qm]\d\d?)?\])$")
+_REMARK = re.compile(r"(?<=\d)( ?(p|r|\*{1,3}|\([pr]\)|\[[pr]\])| \[(yr)?\d{4}([qm]\d\d?)?\])$")
 _ROMAN_AND_SHORT_YEAR = re.compile(r"([ivx]{1,4})(?:[/.] ?| ?')(\d\d)")
+_OF_FOUR = re.compile(r"([12][0-9]{3})[. ] ?([1-4])/4")  # as in Korea
+_BARE_QUARTER = re.compile(r"[qtk][1-4]|[1-4]\.? ?[qt]|q?(i{1,3}|iv)(\.? q)?")
 _DECIMAL_YEAR = re.compile(r"([12][0-9]{3})(?:[.,]([0-9]+))?")
 
 
@@ -53,20 +55,28 @@ def readings(cell: str) -> dict[str, Stamp]:
     if len(cell) > _LONGEST or not any(map(str.isdigit, cell)):
         return {}
     text = unicodedata.normalize("NFKC", cell).lower()
-    if text[-1] in "pr)]" and len(bare := _REMARK.sub("", text)) >= 4:
+    if text[-1] in "pr*)]" and len(bare := _REMARK.sub("", text)) >= 4:
         text = bare
     if match := _DECIMAL_YEAR.fullmatch(text):
         found = _decimal_year(int(match[1]), match[2] or "")
     elif code := re.fullmatch(r"([0-9]{4,8})(\.0*)?", text):
         found = _code(code[1])
+    elif match := _OF_FOUR.fullmatch(text):
+        found = iter([(PLAIN, _quarter(int(match[1]), int(match[2])))])
     elif (match := _ROMAN_AND_SHORT_YEAR.fullmatch(text)) and match[1] in _ROMAN:
-        found = _numbered(_full_year(int(match[2])), int(_NUMERALS[match[1]]))
+        found = _numbered(full_year(int(match[2])), int(_NUMERALS[match[1]]))
     else:
         tokens = _TOKEN.findall(_TIME_OF_DAY.sub("", text).replace("\N{EN DASH}", "-"))
         if len(tokens) == 2 and tokens[1][1:] in _ROMAN[:4] and tokens[1][0] == "q":
             tokens[1:] = ["q", tokens[1][1:]]
         found = _spelled([_NUMERALS.get(x, x) for x in tokens if x not in _FILLERS])
     return {style: stamp for style, stamp in found if _exists(stamp)}
+
+
+def is_part_of_year(cell: str) -> bool:
+    """Whether it names a quarter or a month, and leaves the year to a row above."""
+    text = cell.lower().removesuffix(".")
+    return text in _MONTHS or bool(_BARE_QUARTER.fullmatch(text))
 
 
 def _exists(stamp: Stamp) -> bool:
@@ -76,7 +86,7 @@ def _exists(stamp: Stamp) -> bool:
         return False
 
 
-def _full_year(short: int) -> int:
+def full_year(short: int) -> int:
     return short + (2000 if short <= _LAST_SHORT_YEAR else 1900)
 
 
@@ -128,7 +138,7 @@ def _spelled(tokens: list[str]) -> Iterator[tuple[str, Stamp]]:
     digits = numbers.pop(0 if year_first else -1)
     year, parts = int(digits), [int(number) for number in numbers]
     if len(digits) == 2 and (word or len(parts) == 2):
-        year = _full_year(year)
+        year = full_year(year)
     if word in _MONTHS and len(parts) <= 1:
         yield PLAIN, Stamp("D", year, _MONTHS[word], *parts)
     elif _UNITS.get(word) == "Q" and len(parts) == 1:

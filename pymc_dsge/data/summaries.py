@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from decimal import Decimal
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -48,9 +49,7 @@ def count_summaries(table: Table, rows: list[Row], values: Collection[int]) -> i
     for at in range(max(len(rows) - _MOST_SUMMARIES, _FEWEST_ROWS), len(rows)):
         row, label = rows[at], _label(rows[at])
         marked = at >= labelled or not any(rows[at - 1].cells)
-        # Two statistics in a row vouch for each other.
-        pair = {_statistic(x, columns, numbers[:at], True) for x in rows[at : at + 2]}
-        marked |= len(pair - {None, "median", "minimum", "maximum"}) == 2
+        marked = marked or _vouch_for_each_other(rows[at:], columns, numbers[:at])
         # Rows with labels that are not known, as for a count, may come between.
         for end in (at, labelled) if at > labelled else (at,):
             if statistic := _statistic(row, columns, numbers[:end], marked):
@@ -66,6 +65,24 @@ def count_summaries(table: Table, rows: list[Row], values: Collection[int]) -> i
                 "the others, and is read as a period. Remove the row if it is not one."
             )
     return 0
+
+
+def warn_of_inner_summaries(table: Table, rows: list[Row], values: Collection[int]) -> None:
+    """Among the observations a label may mean anything, so its row is kept."""
+    margin = min(min(values, default=0), _WIDEST_MARGIN)
+    found = [(row, x) for row in rows[1:-1] for x in row.cells[:margin] if SUMMARY.fullmatch(x)]
+    if found and 2 * len(found) < len(rows) - 2:
+        row, label = found[0]
+        warn(
+            f"{table.row_place(row.line)}: the row has the label {quote(label)}, but stands among "
+            "the observations and is read as a period. Remove the row if it is not one."
+        )
+
+
+def _vouch_for_each_other(rows: list[Row], columns: list[int], others: np.ndarray) -> bool:
+    """Whether the rows start with several statistics, more than observations would repeat."""
+    found = set(takewhile(bool, (_statistic(row, columns, others, True) for row in rows)))
+    return len(found & _STATISTICS.keys()) > 1 or len(found) > 2 or found == {"minimum", "maximum"}
 
 
 def _leave_out(table: Table, row: Row, rows: list[Row], reason: str) -> int:
@@ -111,6 +128,8 @@ def _statistic(row: Row, columns: list[int], others: np.ndarray, marked: bool) -
             continue
         decimals = max(-int(Decimal(repr(number)).normalize().as_tuple().exponent), 0)
         shown.append((number, seen, digit := max(10.0**-decimals, 1e-9 * spread)))
+        if decimals > 1 and (seen.round(decimals - 2) == seen).all():
+            chance *= 0.01  # no observation has nearly so many digits
         distance = min(abs(number - seen.mean()), 3 * spread) / spread
         chance *= min(digit / spread, 1) * np.exp(-0.5 * distance**2)
     if chance > (_CHANCE_IF_MARKED if marked else _CHANCE):

@@ -15,10 +15,16 @@ from pymc_dsge.diagnosis.priors import prior_findings
 from pymc_dsge.diagnosis.result import Check
 from pymc_dsge.diagnosis.series import compare_series
 from pymc_dsge.diagnosis.solvability import solvability_findings, try_points
-from pymc_dsge.errors import DataError, DSGEWarning, ModFileError, SolutionError, SteadyStateError
+from pymc_dsge.errors import (
+    DataError,
+    DSGEWarning,
+    ModFileError,
+    SolutionError,
+    SteadyStateError,
+    warn,
+)
 from pymc_dsge.finding import Finding, counted
 from pymc_dsge.model import DSGEModel, load_model
-from pymc_dsge.model.datafile import names_datafile
 from pymc_dsge.model.sample import Sample, filter_start, read_sample
 
 _ORDER = ("error", "warning", "note")
@@ -41,14 +47,32 @@ def check(
     """
 
     def read(loaded: DSGEModel) -> Sample | None:
-        wanted = data is not None or names_datafile(loaded)
-        return read_sample(loaded, data, presample, init) if wanted else None
+        if data is None:
+            return own_sample(loaded, lambda: read_sample(loaded, None, presample, init))
+        return read_sample(loaded, data, presample, init)
 
     if isinstance(model, DSGEModel):
         result = check_inputs(model.name, lambda: model, read, init)
     else:
         result = check_inputs(str(model), lambda: load_model(model), read, init)
     return result if idata is None else _with(result, sampling_findings(idata))
+
+
+def own_sample(model: DSGEModel, read: Callable[[], Sample]) -> Sample | None:
+    """That of the file's datafile, if any. Only an `estimation` cannot do without it."""
+    command = model._description.estimation
+    if not (command and command.datafile):
+        return None
+    try:
+        return read()
+    except (DataError, ModFileError) as error:
+        if command.keyword == "estimation":
+            raise
+        warn(
+            f"The datafile of {command.keyword} on line {command.place.line} is not used, so the "
+            f"model is checked without data. {error}"
+        )
+        return None
 
 
 def check_inputs(

@@ -206,7 +206,7 @@ def test_databanks_series_by_name_or_by_code(read):
 @pytest.mark.parametrize(
     ("heading", "message"),
     [
-        (",1999Q3*,1999Q4,2000Q1,2000Q2,2000Q3,2000Q4", r"column 2: '1999Q3\*' is not read as a"),
+        (",1999Q3?,1999Q4,2000Q1,2000Q2,2000Q3,2000Q4", r"column 2: '1999Q3\?' is not read as a"),
         (",,1999Q4,2000Q1,2000Q2,2000Q3,2000Q4", "column 2: there is no date"),
         (",,,2000,,,\n,Q3,Q4,Q1,Q2,Q3,Q4", "column 3: 'Q4' is not read as a date"),
         ("x," + ",".join(f"FY{year}" for year in range(1999, 2005)), "periods from left to right"),
