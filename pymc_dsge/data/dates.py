@@ -20,6 +20,22 @@ class NotDates(DataError):
     """No reading makes periods of the cells."""
 
 
+class MixedDates(NotDates):
+    """Years, quarters or months among one another. `units` are those of the `column`'s cells."""
+
+    def __init__(self, column: Column, units: list[str]) -> None:
+        at = next(at for at, unit in enumerate(units) if unit != units[0])
+        self.column, self.units = column, units
+        self.problem = (
+            f"{column.place(at)}: {quote(column.cells[at])} is another kind of date than "
+            f"{quote(column.cells[0])}."
+        )
+        super().__init__(
+            f"{self.problem} Write all dates in one form, or choose those of one kind with "
+            "cells= or --cells."
+        )
+
+
 def parse_dates(column: Column, style: str | None = None) -> pd.PeriodIndex:
     """Each row's period, in the file's order.
 
@@ -71,13 +87,8 @@ def _refuse_either_order(column: Column, first: list[Stamp], second: list[Stamp]
 
 def _periods(column: Column, stamps: list[Stamp]) -> pd.PeriodIndex:
     unit = stamps[0].unit
-    for position, stamp in enumerate(stamps):
-        if stamp.unit != unit:
-            raise NotDates(
-                f"{column.place(position)}: {quote(column.cells[position])} is another kind of "
-                f"date than {quote(column.cells[0])}. Write all dates in one form, or choose "
-                "those of one kind with cells= or --cells."
-            )
+    if any(stamp.unit != unit for stamp in stamps):
+        raise MixedDates(column, [stamp.unit for stamp in stamps])
     if unit == "D":
         steps = np.abs(np.diff(_months(list(dict.fromkeys(stamps)))))
         spacing = int(np.bincount(steps).argmax()) if len(steps) else 0

@@ -1,7 +1,7 @@
 """Columns of numbers that can only be dates, but are too disorderly to date the rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 
 from pymc_dsge.data.periods import FORMS
@@ -64,7 +64,7 @@ def _of_years(cells: list[str]) -> tuple[int, str] | None:
     """Years that repeat, or stand once for several rows."""
     if not cells[0] or not all(re.fullmatch(_YEAR, cell) for cell in cells if cell):
         return None
-    carried = accumulate(cells, lambda above, cell: cell or above)
+    carried: Iterator[str] = accumulate(cells, lambda above, cell: cell or above)
     runs = [(int(year), len(list(rows))) for year, rows in groupby(carried)]
     steps = {b - a for (a, _), (b, _) in pairwise(runs)}
     if len(runs) < 3 or 2 * len(runs) > len(cells):

@@ -41,7 +41,7 @@ def observation_matrix(
         raise DataError("The data have no rows. Check the sample that was selected.")
     _check_order(index := as_periods(frame.index))
     everything = frame.to_numpy()
-    if not isinstance(index, _DATED) and everything.shape[1] > len(places):
+    if not isinstance(index, _DATED):
         _check_date_columns(frame, everything, places)
     if everything.dtype == np.float64:
         matrix = everything.take(places, axis=1)
@@ -71,18 +71,25 @@ def _check_order(index: pd.Index) -> None:
 
 
 def _check_date_columns(frame: pd.DataFrame, everything: np.ndarray, observed: list[int]) -> None:
-    """`pandas.read_csv` leaves the dates in a column, where the index cannot show their order."""
-    others = (at for at in range(everything.shape[1]) if at not in observed)
-    for at in islice(others, _COLUMNS_SEARCHED):
-        if not readings(first := cell_text(_plain(everything[0, at]))):
+    """`pandas.read_csv` leaves the dates in a column, or in an index of text."""
+    others = islice(
+        (at for at in range(everything.shape[1]) if at not in observed), _COLUMNS_SEARCHED
+    )
+    searched: list[tuple[str, Any]] = [
+        (f"column {str(frame.columns[at])!r}", everything[:, at]) for at in others
+    ]
+    if isinstance(frame.index[0], str):
+        searched.append(("index", frame.index))
+    for name, values in searched:
+        if not readings(first := cell_text(_plain(values[0]))):
             continue
-        cells = [cell_text(_plain(value)) for value in everything[:_ROWS_SEARCHED, at]]
+        cells = [cell_text(_plain(value)) for value in values[:_ROWS_SEARCHED]]
         column, dates = Column("", cells, str), None
         with suppress(DataError):
             dates = coded_dates(column) if is_number(first) else parse_dates(column)
         if dates is not None and len(dates) > 1 and (np.diff(dates.asi8) < 0).all():
             warn(
-                f"The data's column {str(frame.columns[at])!r} goes from {dates[0]} back to "
+                f"The data's {name} goes from {dates[0]} back to "
                 f"{dates[1]}, but the first row is read as the oldest. Sort the rows by date, or "
                 "read the file with read_data."
             )

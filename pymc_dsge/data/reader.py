@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from pymc_dsge.data.cells import Kind, is_number, kind, parse_number
 from pymc_dsge.data.columns import Columns
-from pymc_dsge.data.dates import STYLES, in_order
+from pymc_dsge.data.dates import STYLES, MixedDates, in_order
 from pymc_dsge.data.dating import Dating, find_dates
 from pymc_dsge.data.files import read_columns
 from pymc_dsge.data.long import unstacked
@@ -17,6 +18,7 @@ from pymc_dsge.data.reading import with_reading
 from pymc_dsge.data.side_by_side import repeated_dates
 from pymc_dsge.data.table import Column, quote
 from pymc_dsge.errors import ArgumentError, DataError, warn
+from pymc_dsge.finding import counted
 
 
 def read_data(
@@ -41,7 +43,8 @@ def read_data(
     cells : the range to read, names included, such as `"B1:D99"`.
     decimal : `"."` or `","`, where the file does not show which it uses.
     dates : `"dmy"` or `"mdy"` for 01/04/1999, `"quarters"` or `"months"` for 1999:2, where the
-        file does not show which is meant.
+        file does not show which is meant. The last two also choose among rows of several
+        frequencies.
     encoding : that of a text file, where the guess garbles its names.
     names : some that you expect, such as `model.observables`, where several rows or columns could
         name the series. A column with such a name is not taken for dates by its values.
@@ -68,7 +71,10 @@ def _read(
 ) -> pd.DataFrame:
     filled = found.filled()
     columns = [column.take(filled) for column in found.columns]
-    dating = find_dates(columns, style)
+    try:
+        dating = find_dates(columns, style)
+    except MixedDates as mixed:
+        return _read(_of_one_frequency(found, columns, mixed, style), decimal, style, names)
     if dating and dating.by_values and dating.column.name in names:  # a series, like years or not
         dating = find_dates([column for column in columns if column.name not in names], style)
     if dating:
@@ -85,6 +91,27 @@ def _read(
     spent = dating.spent if dating else ()
     unnamed = [column.label for column in columns if not column.name and column not in spent]
     return with_reading(frame, found, dating, unnamed)
+
+
+def _of_one_frequency(
+    found: Columns, columns: list[Column], mixed: MixedDates, style: str | None
+) -> Columns:
+    """Offices put years, quarters and months in one column. The user says which are meant."""
+    rows = {
+        choice: [at for at, unit in enumerate(mixed.units) if unit in units]
+        for choice, units in (("quarters", "Q"), ("months", "MD"))
+    }
+    choices = [choice for choice in rows if len(rows[choice]) > 1]
+    if mixed.column not in columns or not choices or len(mixed.units) in map(len, rows.values()):
+        raise DataError(str(mixed)) from None
+    if style is None or style not in choices:
+        raise DataError(
+            f"{mixed.problem} Write all dates in one form, or give dates= or --dates as "
+            f"{' or '.join(map(repr, choices))} to read only those rows."
+        ) from None
+    others = f"{counted(len(mixed.units) - len(rows[style]), 'row')} of other periods than {style}"
+    kept = [column.take(rows[style]) for column in columns]
+    return replace(found, columns=kept, left_out=[*found.left_out, others], blank=frozenset())
 
 
 def _frame(

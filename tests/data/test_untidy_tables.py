@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from pymc_dsge import DataError, DSGEWarning, read_data
+from pymc_dsge.data import observation_matrix
 
 pytestmark = pytest.mark.filterwarnings("error::pymc_dsge.DSGEWarning")
 QUARTERS = pd.period_range("2013Q1", periods=24, freq="Q")
@@ -130,3 +131,20 @@ def test_thousands_that_a_spreadsheet_took_for_decimals_are_reported(read, tmp_p
         read_data(tmp_path / "a.xlsx")
     with pytest.warns(DSGEWarning, match=message):
         read(table(values))
+
+
+def test_dates_chooses_among_years_quarters_and_months(read):
+    labels = [2013, 2014, *QUARTERS[:8].strftime("%Y Q%q"), *MONTHS.strftime("%Y %b")]
+    with pytest.raises(DataError, match=r"line 4.*--dates as 'quarters' or 'months'"):
+        read(table(labels))
+    data = read(table(labels), dates="quarters")
+    assert data["y"].to_dict() == {QUARTERS[at]: at + 2.5 for at in range(8)}
+    assert data.attrs["reading"].endswith("Left out: 26 rows of other periods than quarters.")
+    assert read(table(labels), dates="months").index.equals(MONTHS)
+
+
+def test_an_index_of_text_that_runs_backwards_is_reported():
+    frame = pd.DataFrame({"y": Y}, index=QUARTERS.strftime("%Y-T%q"))
+    assert observation_matrix(frame, ["y"])[:, 0].tolist() == Y.tolist()
+    with pytest.warns(DSGEWarning, match="index goes from 2018Q4 back to 2018Q3"):
+        observation_matrix(frame[::-1], ["y"])
