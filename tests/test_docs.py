@@ -20,4 +20,3 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         {},
     )
     assert len(pyplot.get_fignums()) == code.count("dsge.plot_")
-    pyplot.close("all")

@@ -14,8 +14,11 @@ from pymc_dsge.errors import ArgumentError, did_you_mean, warn
 from pymc_dsge.finding import in_words
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.model.arguments import Names
+from pymc_dsge.model.coordinates import place_as_sampled, position_of
 from pymc_dsge.model.draws import drawn_source
 from pymc_dsge.model.record import EXPRESSIONS_SUFFIX, Record, choose, records_in
+
+_FEWEST_TO_TIE = 15  # distinct values, which two free variables will not put in the same order
 
 
 class Element(NamedTuple):
@@ -36,7 +39,9 @@ class Marginals:
         self._posterior = posterior[[k for k in posterior if "draw" in posterior[k].dims]]
         self._records = records_in(self._posterior, idata)
         self._priors = {k: x for record in self._records for k, x in record.priors.items()}
+        self._axes = {k: x for record in self._records for k, x in record.axes.items()}
         self._elements: dict[str, Element] = {}
+        self._given_to: dict[Element, tuple[str, str]] = {}  # a likelihood and its parameter
         self.parameters: dict[str, str] = {}
         for name in dict.fromkeys([*model.estimated, *model._space.names]):
             for label in self._given(name) if self._records else self._by_name(name):
@@ -69,6 +74,14 @@ class Marginals:
     def priors(self, labels: Sequence[str]) -> dict[str, UsedPrior | None]:
         """None for a prior that cannot be known."""
         priors = {label: self._prior(self._elements[label]) for label in labels}
+        tied = self._tied()
+        if unsure := [label for label in labels if self._elements[label] in tied]:
+            priors |= dict.fromkeys(unsure)
+            warn(
+                f"The draws of {in_words(unsure)} move in step with another variable's, as when "
+                "pm.do makes one a function of the other, so no prior is shown for them. "
+                "pymc_dsge.sample() records the priors of such a model."
+            )
         if potentials := potentials_in(self._groups):
             warn(
                 f"A pm.Potential ({potentials}) may be prior or likelihood, and is taken as "
@@ -88,13 +101,41 @@ class Marginals:
         """Those that `given`, or else the result, holds."""
         mode, found = mode_of(self._idata, given), {}
         for label in labels:
-            variable, index = self._elements[label]
-            shape = self._posterior[variable].shape[2:]
+            variable, _ = element = self._elements[label]
+            shape, index = self._place(element) or (None, ())
             if variable in mode and np.shape(mode[variable]) == shape:
                 found[label] = float(np.asarray(mode[variable])[index])
-            else:  # a stored mode numbers the elements
-                found[label] = float(mode.get(f"{variable}{list(index)}", math.nan))
+            elif (numbered := f"{variable}{list(index)}") in mode:  # as a stored mode has it
+                found[label] = float(mode[numbered])
+            else:
+                found[label] = self._given_at(given, label)
         return {label: x for label, x in found.items() if not math.isnan(x)}
+
+    def _given_at(self, mode: Any, label: str) -> float:
+        """What `find_mode` knows of a parameter that is a function of the free variables."""
+        records = getattr(getattr(mode, "params", mode), "records", [])
+        given = {record.name: record.given for record in records}
+        likelihood, name = self._given_to.get(self._elements[label], ("", ""))
+        return given.get(likelihood, {}).get(name, math.nan)
+
+    def _place(self, element: Element) -> tuple[tuple[int, ...], tuple[int, ...]] | None:
+        variable, index = element
+        return place_as_sampled(self._posterior[variable], index, self._axes.get(variable, []))
+
+    def _tied(self) -> set[Element]:
+        """Variables that were free when recorded, but whose draws rank as another's do."""
+        if any(record.final for record in self._records):
+            return set()
+        by_order: dict[bytes, list[Element]] = {}
+        free = {*self._priors, *(name for record in self._records for name in record.inputs)}
+        for variable in free & self._posterior.data_vars.keys():
+            for index in np.ndindex(self._posterior[variable].shape[2:]):
+                element = Element(variable, index)
+                distinct, ranks = np.unique(self._values(element).ravel(), return_inverse=True)
+                if len(distinct) >= _FEWEST_TO_TIE:
+                    order = min(ranks.tobytes(), (len(distinct) - 1 - ranks).tobytes())
+                    by_order.setdefault(order, []).append(element)
+        return {element for alike in by_order.values() if len(alike) > 1 for element in alike}
 
     def _expand(self, variable: str) -> list[str]:
         labels = element_labels(self._posterior[variable])
@@ -124,16 +165,14 @@ class Marginals:
             alone = len(found) == 1 and name not in self._posterior.data_vars
             if alone and (is_expression or not element.position):
                 label = name
-            self._elements[label] = element
+            self._elements[label], self._given_to[element] = element, (record.name, name)
             yield label
 
     def _element(self, record: Record, name: str) -> Element | None:
         if (source := drawn_source(record, name, self._posterior)) is None:
             return None
-        shape = self._posterior[source.variable].shape[2:]
-        if len(shape) != len(source.position):
+        if (index := position_of(source, self._posterior[source.variable])) is None:
             return None
-        index = tuple(i % size for i, size in zip(source.position, shape, strict=True))
         element = Element(source.variable, index)
         own = Element(source.twin or name, ())  # the user's pm.Deterministic of an expression
         is_expression = source.variable.endswith(EXPRESSIONS_SUFFIX)
@@ -153,7 +192,8 @@ class Marginals:
             self._groups.get("constant_data", xr.Dataset()),
         )
         if entry := self._priors.get(variable):
-            prior = recorded_prior(entry, values.shape[2:], index, constants)
+            # Without its place, an element has a known prior only if all have the same.
+            prior = recorded_prior(entry, *(self._place(element) or ((), ())), constants)
             if prior is not None:
                 return prior
         drawn = self._groups.get("prior", xr.Dataset()).get(variable)

@@ -17,7 +17,7 @@ from pytensor.graph.traversal import graph_inputs
 from pymc_dsge.analysis.used_priors import digest
 from pymc_dsge.bayes.prior_variables import log_cut
 
-_MOST_NUMBERS = 1000
+MOST_NUMBERS = 1000
 # Each family's name in `used_priors`, and SciPy's arguments from those of PyMC's operation.
 _FAMILIES: dict[Any, tuple[str, Callable[..., tuple[Any, ...]]]] = {
     pm.Normal: ("normal", lambda mean, sd: (mean, sd)),
@@ -64,7 +64,7 @@ def _describe(context: pm.Model, variable: Any, final: bool) -> dict[str, Any] |
     if family is None or rvs_in_graph(inputs := [*node.op.dist_params(node), *bounds]):
         return None
     numbers = _evaluate(inputs)
-    if max(x.size for x in numbers) > _MOST_NUMBERS:
+    if max(x.size for x in numbers) > MOST_NUMBERS:
         return None
     shape, convert = _FAMILIES[family]
     ends = numbers[-2:] if bounds or family is pm.TruncatedNormal else [-math.inf, math.inf]

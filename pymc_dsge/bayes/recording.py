@@ -1,18 +1,20 @@
 """Write the record of where a likelihood's values came from. `model.record` describes it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pytensor.compile.sharedvalue import SharedVariable
 from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors
 from pytensor.tensor.subtensor import Subtensor
 
-from pymc_dsge.bayes.prior_record import describe_priors
+from pymc_dsge.bayes.prior_record import MOST_NUMBERS, describe_priors
 from pymc_dsge.kernels.program import Floats
+from pymc_dsge.model.coordinates import as_text
 from pymc_dsge.model.draws import constant_in
 from pymc_dsge.model.likelihood import Likelihood
 from pymc_dsge.model.record import (
@@ -36,8 +38,13 @@ def record_likelihood(
     sources = {key: _source(value, named, root) for key, value in given.items()}
     if expressions := [key for key, source in sources.items() if source is None]:
         sources |= _record_expressions(name, {key: given[key] for key in expressions})
-    used = set(ancestors([given[key] for key in expressions], blockers=root.basic_RVs))
-    described = {key for record in records_among(root.coords) for key in record.priors}
+    made = [
+        given[key]
+        for key, source in sources.items()
+        if isinstance(source, Source) and root[source.variable] in root.deterministics
+    ]
+    used = set(ancestors(made, blockers=root.basic_RVs))
+    earlier = records_among(root.coords)
     record = Record(
         full_name,
         likelihood.start.name.lower(),
@@ -45,8 +52,15 @@ def record_likelihood(
         {key: float(x) for key, x in zip(names, fixed, strict=True) if key not in given},
         [rv.name for rv in root.free_RVs if rv in used],
         [key for key in names if key in root.named_vars],
-        describe_priors(root, described),
+        describe_priors(root, {key for record in earlier for key in record.priors}),
         [potential.name for potential in root.potentials],
+        axes=_axes(root, {key for record in earlier for key in record.axes}),
+        constants={
+            key: float(data.get_value()[source.position])
+            for key, source in sources.items()
+            if isinstance(source, Source)
+            and isinstance(data := root[source.variable], SharedVariable)
+        },
     )
     dim = f"{full_name}{SETTINGS_SUFFIX}{RECORD_SUFFIX}"
     context.add_coord(dim, [write_records([record])])
@@ -62,12 +76,20 @@ def _source(value: Any, named: Mapping[Any, str], root: pm.Model) -> float | Sou
         value, index = value.owner.inputs[0], [*step, *index]
     if value not in named:
         return float(value.data[tuple(index)]) if isinstance(value, Constant) else None
-    dims = root.named_vars_to_dims.get(named[value]) or [None] * len(index)
-    coords = (root.coords.get(dim) for dim in dims)
-    labels = (x[i] if x else "" for x, i in zip(coords, index, strict=True))
-    return Source(
-        named[value], tuple(index), tuple(x if isinstance(x, str) else "" for x in labels)
-    )
+    position = tuple(i % n if n else i for i, n in zip(index, value.type.shape, strict=True))
+    axes = _labels(root, named[value])
+    labels = tuple(x[i] if x else "" for x, i in zip(axes, position, strict=True))
+    return Source(named[value], position, labels)
+
+
+def _labels(context: pm.Model, name: str) -> list[list[str]]:
+    dims = context.named_vars_to_dims.get(name) or [None] * context[name].ndim
+    return [as_text(context.coords.get(dim) or ()) for dim in dims]
+
+
+def _axes(context: pm.Model, skip: Collection[str] = ()) -> dict[str, list[list[str]]]:
+    found = {rv.name: _labels(context, rv.name) for rv in context.free_RVs if rv.name not in skip}
+    return {name: x for name, x in found.items() if 0 < sum(map(len, x)) <= MOST_NUMBERS}
 
 
 def _whole_indices(value: Any) -> list[int]:
@@ -115,6 +137,8 @@ def final_records(context: pm.Model, result: Any) -> list[Record]:
             priors={} if i else describe_priors(context, final=True),
             potentials=[potential.name for potential in context.potentials],
             final=True,
+            axes={} if i else _axes(context),
+            constants={},
         )
         for i, record in enumerate(records_of(context))
     ]

@@ -11,8 +11,9 @@ import xarray as xr
 
 from pymc_dsge.errors import ArgumentError, warn
 from pymc_dsge.finding import in_words
+from pymc_dsge.model.coordinates import element, is_selected, own_dims
 from pymc_dsge.model.draws_by_name import by_name, warn_of_absent, warn_of_another_model
-from pymc_dsge.model.fit import DRAW_DIMS, draws_in, group_of, whole_result
+from pymc_dsge.model.fit import draws_in, group_of, whole_result
 from pymc_dsge.model.record import (
     EXPRESSIONS_SUFFIX,
     Record,
@@ -33,10 +34,20 @@ def parameters_in(
     draws, whole = draws_in(result), whole_result(result)
     if records := records_in(draws, whole):
         chosen = choose(records, likelihood, model._space.names)
-        found = _recorded(chosen, draws, whole, model, swept)
+        intact = [record for record in chosen if _has_its_elements(record, draws)]
+        found = _recorded(intact or chosen, draws, whole, model, swept)
     else:
         found = by_name(draws, whole, model, likelihood, swept)
     return {name: _as_draws(values) for name, values in found.items()}
+
+
+def _has_its_elements(record: Record, draws: Any) -> bool:
+    """False for the other countries' likelihoods, after `sel(country="US")`."""
+    return all(
+        drawn_source(record, name, draws) is not None
+        for name, source in record.given.items()
+        if isinstance(source, Source) and source.variable in draws.data_vars
+    )
 
 
 def _recorded(
@@ -58,13 +69,17 @@ def _recorded(
         for name, x in values.items()
         if x is not None and (name in given or isinstance(x, xr.DataArray))
     }
+    if others:  # what the user has made of all their elements, such as the mean over countries
+        scalars = (k for k in wanted if k in draws.data_vars and not own_dims(draws[k]))
+        found |= {name: draws[name] for name in scalars if name in given - found.keys()}
     lacking = [name for name in wanted if name in given and name not in found]
     if lacking and whole is not None:
-        raise _not_held(record, lacking)
+        raise _not_held(record, lacking, draws)
     new = [k for k in model.estimated if k in wanted and values[k] is None and k not in given]
     warn_of_absent([*lacking, *new])
     warn_of_another_model([name for name in record.given if name not in known])
     _warn_of_namesakes(record, found, draws, wanted)
+    _warn_of_later_data(record, found, whole)
     _warn_of_calibration(record, model, [name for name in wanted if name not in found])
     return found
 
@@ -91,11 +106,10 @@ def drawn_source(record: Record, name: str, draws: Any) -> Source | None:
             return source._replace(variable=variable)
     if source.twin in variables:
         return Source(source.twin)
-    if name not in variables or own_dims(draws[name]):
-        return None
-    # An element that the user has selected keeps its coordinate.
-    selected = source.variable == name and bool(draws[name].coords.keys() - set(DRAW_DIMS))
-    return Source(name) if newer or selected else None
+    if source.variable in variables and is_selected(draws[source.variable], source):
+        return Source(source.variable)
+    is_scalar = newer and source.variable != name and not own_dims(draws[name])
+    return Source(name) if is_scalar else None
 
 
 def constant_in(source: Source, whole: Any) -> float | None:
@@ -109,32 +123,21 @@ def constant_in(source: Source, whole: Any) -> float | None:
     return None
 
 
-def own_dims(values: xr.DataArray) -> list[Any]:
-    return [dim for dim in values.dims if dim not in DRAW_DIMS]
-
-
-def element(values: xr.DataArray, source: Source) -> xr.DataArray | None:
-    """None if the array has been cut or sorted, so that the element is not in its place."""
-    if not source.position:
-        return values
-    if len(dims := own_dims(values)) != len(source.position):
-        return None
-    for dim, i, label in zip(dims, source.position, source.labels, strict=True):
-        size = values.sizes[dim]
-        if not -size <= i < size or (label and str(values[dim].values[i]) != label):
-            return None
-    return values.isel(dict(zip(dims, source.position, strict=True)), drop=True)
-
-
 def _same(a: Any, b: Any) -> bool:
     if a is None or b is None:
         return a is b
     return np.array_equal(a, b, equal_nan=True)
 
 
-def _not_held(record: Record, names: list[str]) -> ArgumentError:
+def _not_held(record: Record, names: list[str], draws: Any) -> ArgumentError:
     sources = [x for name in names if isinstance(x := record.given.get(name), Source)]
     variables = dict.fromkeys(source.variable for source in sources)
+    if variables and all(variable in draws.data_vars for variable in variables):
+        return ArgumentError(
+            f"The elements of {in_words(variables)} that the likelihood {record.name} used for "
+            f"{in_words(names)} have been dropped or relabelled. Pass the result as it was "
+            "sampled, or a mapping from parameter names to draws."
+        )
     cure = f"Sample again with {in_words(variables)} among var_names"
     if any(variable.endswith(EXPRESSIONS_SUFFIX) for variable in variables):
         name = next(x.labels[0] for x in sources if x.variable.endswith(EXPRESSIONS_SUFFIX))
@@ -166,6 +169,30 @@ def _warn_of_namesakes(
             f"The result does not hold what the likelihood was given for {in_words(guessed)}, so "
             "the draws of that name are used, although they were defined after the likelihood."
         )
+
+
+def _warn_of_later_data(record: Record, found: Mapping[str, Any], whole: Any) -> None:
+    changes = [
+        f"{name} = {x:g} is used, which began as {first:g}"
+        for name, first in record.constants.items()
+        if isinstance(x := found.get(name), float) and x != first
+    ]
+    if changes and _constants_are_later(whole):
+        warn(
+            "Predictive sampling has replaced the result's pm.Data, which may have been set since "
+            f"the posterior was sampled: {'; '.join(changes)}. Keep predictions under other data "
+            "in a result of their own."
+        )
+
+
+def _constants_are_later(whole: Any) -> bool:
+    """Whether `constant_data` came with predictive draws that were added to the posterior."""
+
+    def made(group: str) -> str:
+        return whole[group].attrs.get("created_at", "") if group in whole else ""
+
+    added = map(made, ("prior", "posterior_predictive"))
+    return any("" < made("posterior") < time <= made("constant_data") for time in added)
 
 
 def _warn_of_calibration(record: Record, model: DSGEModel, names: list[str]) -> None:

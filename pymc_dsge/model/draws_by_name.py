@@ -11,7 +11,7 @@ import numpy as np
 from pymc_dsge.errors import ArgumentError, warn
 from pymc_dsge.finding import in_words
 from pymc_dsge.model.fit import group_of, likelihoods_in
-from pymc_dsge.model.record import SETTINGS_SUFFIX, find_name
+from pymc_dsge.model.record import EXPRESSIONS_SUFFIX, SETTINGS_SUFFIX, find_name
 
 if TYPE_CHECKING:
     from pymc_dsge.model.model import DSGEModel
@@ -24,7 +24,9 @@ def by_name(
     if likelihood is not None:
         likelihood = find_name(likelihood, list(likelihoods_in(whole)))
     found: dict[Any, Any] = {name: draws[name] for name in draws.data_vars if name in known}
-    for name, values in _settings(whole, likelihood).items():
+    found |= _expressions(draws, likelihood, [name for name in known if name not in swept])
+    settings = _settings(whole, likelihood)
+    for name, values in settings.items():
         if name not in known or (name in found and np.isnan(values).all()):
             continue  # an expression that was recorded after the likelihood was made
         if name in found or not np.isfinite(values).all() or len(set(values)) > 1:
@@ -53,8 +55,42 @@ def by_name(
             "The result has no record of what its likelihood was given. Its constants are taken "
             f"for {in_words(constants)}, and the file's values for all that it does not name."
         )
+    elif not settings and _may_have_lost_its_record(draws, whole):
+        cure = (
+            "Pass the sampler's whole result, which draws= thins"
+            if whole is None
+            else "If it had others, pass a mapping from parameter names to values"
+        )
+        warn(
+            "These draws have no record of what their likelihood was given, so parameters are "
+            f"found by name, and any that was fixed takes the file's value. {cure}."
+        )
     found |= constants
     warn_of_absent([name for name in model.estimated if name not in {*found, *swept}])
+    return found
+
+
+def _may_have_lost_its_record(draws: Any, whole: Any) -> bool:
+    """A sampler's draws apart from their result, or the result of a pruned model."""
+    if "inference_library" not in draws.attrs or "model_text" in draws.attrs:
+        return False
+    return whole is None or (bool(likelihoods_in(whole)) and "pymc_dsge_format" not in draws.attrs)
+
+
+def _expressions(draws: Any, likelihood: str | None, wanted: Collection[str]) -> dict[str, Any]:
+    """Their coordinates name the parameters that they were given for."""
+    found: dict[str, Any] = {}
+    for key, array in draws.data_vars.items():
+        dim, owner = f"{key}_parameter", str(key).removesuffix(EXPRESSIONS_SUFFIX)
+        if owner == key or dim not in array.dims or likelihood not in (None, owner):
+            continue
+        for name in (str(name) for name in array[dim].values if name in wanted):
+            values = array.sel({dim: name}, drop=True)
+            if not found.setdefault(name, values).equals(values):
+                raise ArgumentError(
+                    f"The likelihoods differ in {name}. Pass the sampler's whole result, and name "
+                    "one with likelihood=."
+                )
     return found
 
 

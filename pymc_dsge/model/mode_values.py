@@ -6,9 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from pymc_dsge.errors import warn
 from pymc_dsge.finding import in_words
 from pymc_dsge.kernels.program import Floats
 from pymc_dsge.model.record import Record, ambiguity, choose
+
+
+class _Marked(float):
+    """A value of a mode that had fixed values too. It tells a plain copy of that mode."""
+
+    free: frozenset[str]
+    others: frozenset[str]
 
 
 class ModeValues(dict[str, Any]):
@@ -22,6 +30,12 @@ class ModeValues(dict[str, Any]):
     ) -> None:
         super().__init__(values)
         self.records, self.data, self._found = records, data, deepcopy(dict(values))
+        free = frozenset(values)
+        others = frozenset(name for record in records for name in record.given) - free
+        for name, x in values.items():
+            if others and isinstance(x, float):
+                self[name] = marked = _Marked(x)
+                marked.free, marked.others = free, others
 
     def copy(self) -> "ModeValues":
         other = ModeValues(self._found, self.records, self.data)
@@ -33,6 +47,11 @@ class ModeValues(dict[str, Any]):
         other = self.copy()
         other.update(changes)
         return other
+
+    def __ror__(self, defaults: Any) -> Any:
+        if not isinstance(defaults, Mapping):
+            return NotImplemented
+        return self | {name: x for name, x in defaults.items() if name not in self}
 
     def parameters(self, known: Collection[str], likelihood: str | None = None) -> dict[str, Any]:
         """What the likelihood was given, with the changes that the user has made since."""
@@ -56,4 +75,13 @@ def _differ(a: Mapping[str, Any], b: Mapping[str, Any], name: str) -> bool:
 
 def as_parameters(params: Any, known: Collection[str], likelihood: str | None = None) -> Any:
     """A mode as the model's parameters, and anything else as it is."""
-    return params.parameters(known, likelihood) if isinstance(params, ModeValues) else params
+    if isinstance(params, ModeValues):
+        return params.parameters(known, likelihood)
+    values = params.values() if isinstance(params, dict) else ()
+    copied = {k for x in values if isinstance(x, _Marked) and x.free <= {*params} for k in x.others}
+    if lost := [name for name in known if name in copied and name not in params]:
+        warn(
+            f"This copy of a mode's params lacks the fixed {in_words(lost)}, so the file's values "
+            "are used. To keep those of the mode, write mode.params | {...}."
+        )
+    return params

@@ -20,7 +20,7 @@ ATTRIBUTE = "likelihoods"
 class Source(NamedTuple):
     """A PyMC variable, or an element of one.
 
-    labels : the element's coordinates, "" where they are not text.
+    labels : the element's coordinates, as text, and "" where it has none.
     twin : for an expression, the user's own `pm.Deterministic` of it.
     """
 
@@ -37,6 +37,8 @@ class Record:
     namesakes : the parameters whose name a PyMC variable had.
     priors : by PyMC variable, those that can be described and that no earlier record holds.
     final : whether it is of the finished PyMC model, and not of the model as far as it was built.
+    axes : by free vector, its coordinates as text, unless an earlier record holds them.
+    constants : the values of the parameters that were given as `pm.Data`, when this was written.
     """
 
     name: str
@@ -48,6 +50,8 @@ class Record:
     priors: dict[str, dict[str, Any]] = field(default_factory=dict)
     potentials: list[str] = field(default_factory=list)
     final: bool = False
+    axes: dict[str, list[list[str]]] = field(default_factory=dict)
+    constants: dict[str, float] = field(default_factory=dict)
 
     @property
     def parameters(self) -> set[str]:

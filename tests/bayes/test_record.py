@@ -166,10 +166,6 @@ def test_several_likelihoods_need_a_name(countries):
         model.solve(idata, likelihood="obs")
     with pytest.raises(dsge.DSGEError, match="name no likelihood"):
         model.solve({"rho": 0.5}, likelihood="US")
-    found = groups(idata)
-    turned = from_groups(found | {"posterior": found["posterior"].sortby("country")})
-    with pytest.raises(dsge.DSGEError, match="used for mu"):
-        model.solve(turned, likelihood="US")
 
 
 def test_likelihoods_that_agree_or_are_of_other_models_need_no_name(model, data):
@@ -195,13 +191,16 @@ def test_a_mode_remembers_fixed_values(model, data):
     mode = dsge.find_mode(starts=1, progressbar=False, model=context).params
     assert set(mode) == {rv.name for rv in context.free_RVs}  # as `initvals` must be
     expected = model.solve(dict(mode) | {"phi": 3.0, "rho_i": 0.2})
-    for params in (mode, pickle.loads(pickle.dumps(mode))):
+    for params in (mode, pickle.loads(pickle.dumps(mode)), {"kappa": 1} | mode):
         xr.testing.assert_equal(
             model.solve(params).smooth(data), expected.smooth(data, init="wide")
         )
     changed = model.solve(mode | {"kappa": 0.3, "phi": 2.0}).parameters
     assert changed.sel(parameter=["kappa", "phi", "rho_i"]).values.tolist() == [0.3, 2.0, 0.2]
     assert (model.sweep({"phi": [2, 4]}, mode).parameters.sel(parameter="rho_i") == 0.2).all()
+    with pytest.warns(dsge.DSGEWarning, match="copy of a mode's params lacks the fixed rho_i, so"):
+        model.loglik({**mode, "phi": 2.0}, data)
+    model.solve({"kappa": mode["kappa"]})  # one value of it is no copy
 
 
 def test_estimate_inside_a_model_and_its_draws_apart():

@@ -6,14 +6,6 @@ from pymc_dsge import load_model
 matplotlib.use("agg")
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    from matplotlib import pyplot
-
-    yield
-    pyplot.close("all")
-
-
 @pytest.fixture(scope="session")
 def dai_nk():
     return load_model("dai_nk")
