@@ -10,13 +10,24 @@ import xarray as xr
 from pymc_dsge.compat import groups
 from pymc_dsge.errors import ArgumentError, did_you_mean
 from pymc_dsge.model.arguments import Names
+from pymc_dsge.model.record import EXPRESSIONS_SUFFIX, Source, records_in
 
 
 def scalar_posterior(idata: Any) -> xr.Dataset:
-    """The posterior's variables that have one number a draw."""
+    """The variables that have one number a draw, and the elements of a likelihood's vectors."""
     posterior = posterior_of(idata)
     scalars = [name for name, values in posterior.items() if values.ndim == 2]
-    return posterior[scalars].transpose("chain", "draw")
+    sources = set()
+    for record in records_in(posterior, idata):
+        sources |= {x.variable for x in record.given.values() if isinstance(x, Source)}
+        sources |= set(record.inputs)
+    vectors = [
+        str(name)
+        for name, values in posterior.items()
+        if name in sources and values.ndim > 2 and not str(name).endswith(EXPRESSIONS_SUFFIX)
+    ]
+    elements = elementwise_posterior(idata, vectors).data_vars
+    return posterior[scalars].assign(elements).transpose("chain", "draw")
 
 
 def elementwise_posterior(idata: Any, names: Sequence[str] | None) -> xr.Dataset:
@@ -56,14 +67,15 @@ def posterior_of(idata: Any) -> xr.Dataset:
 
 
 def drawn_names(posterior: Iterable[Any], chosen: Names, default: Sequence[str]) -> list[str]:
-    """The chosen variables, or else those of `default` that were drawn."""
+    """The chosen variables or their elements, or else those of `default` that were drawn."""
     known = [str(name) for name in posterior]
     if chosen is None:
         chosen = [name for name in default if name in known]
-    names = [chosen] if isinstance(chosen, str) else list(dict.fromkeys(chosen))
-    for name in names:
-        if name not in known:
+    names = []
+    for name in [chosen] if isinstance(chosen, str) else chosen:
+        if not (found := [k for k in known if name in (k, k.partition("[")[0])]):
             raise ArgumentError(f"The posterior has no scalar '{name}'.{did_you_mean(name, known)}")
+        names += [label for label in found if label not in names]
     if not names:
         raise ArgumentError(
             f"None of these draws ({', '.join(known)}) is a parameter of the model."

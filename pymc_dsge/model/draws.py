@@ -177,7 +177,7 @@ def _warn_of_later_data(record: Record, found: Mapping[str, Any], whole: Any) ->
         for name, first in record.constants.items()
         if isinstance(x := found.get(name), float) and x != first
     ]
-    if changes and _constants_are_later(whole):
+    if changes and constants_are_later(whole):
         warn(
             "Predictive sampling has replaced the result's pm.Data, which may have been set since "
             f"the posterior was sampled: {'; '.join(changes)}. Keep predictions under other data "
@@ -185,7 +185,7 @@ def _warn_of_later_data(record: Record, found: Mapping[str, Any], whole: Any) ->
         )
 
 
-def _constants_are_later(whole: Any) -> bool:
+def constants_are_later(whole: Any) -> bool:
     """Whether `constant_data` came with predictive draws that were added to the posterior."""
 
     def made(group: str) -> str:

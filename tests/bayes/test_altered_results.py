@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import pytest
+import xarray as xr
 
 import pymc_dsge as dsge
+from pymc_dsge.bayes.evidence.same_model import check_same_model
 from pymc_dsge.bayes.results import new_result
 from pymc_dsge.compat import from_groups, groups
 from tests.support import load, quick_result
@@ -137,3 +139,39 @@ def test_functions_of_free_variables_have_a_mode_and_show_those_variables():
     modes = dsge.posterior_table(load("ar1"), idata, mode=mode)["posterior", "mode"].to_dict()
     more = {"stderr_e": np.exp(mode.params["log_sd"]), "mu": 2 * mode.params["half"]}
     assert modes == pytest.approx(dict(mode.params) | more)
+
+
+def test_the_evidence_needs_the_model_as_it_was_sampled():
+    def build(sd=0.5, a=5, init=None):
+        with pm.Model() as context:
+            params = {"rho": pm.Beta("rho", a, 5), "mu": pm.Data("level", 2.0), "stderr_e": sd}
+            dsge.dsge_likelihood("obs", load("ar1"), params, Y, init=init)
+            pm.Data("unused", 1.0)
+        return context
+
+    context = build()
+    idata = quick_result(context)
+    pm.set_data({"unused": 2.0}, model=context)
+    for same in (context, build()):
+        check_same_model(groups(idata), same)
+    pm.set_data({"level": 3.0}, model=context)
+    for other, difference in [
+        (context, "level"),
+        (pm.do(build(), {"rho": 0.5}), "rho"),
+        (build(sd=0.6), "stderr_e"),
+        (build(a=2), "the prior of rho"),
+        (build(init="wide"), "the filter's start"),
+    ]:
+        with pytest.raises(dsge.DSGEError, match=f"that of the draws in {difference}[.]"):
+            dsge.log_marginal_likelihood(idata, model=other)
+
+
+def test_chains_that_disagree_on_an_element_have_not_converged():
+    _, idata = two_samples(["US", "EA"])
+    mu = np.random.default_rng(1).normal(size=(2, 200, 2))
+    mu[1, :, 1] += 5
+    draws = xr.Dataset({"mu": (("chain", "draw", "k"), mu)}, {"k": ["US", "EA"]})
+    idata = altered(idata, lambda _: draws)
+    for var_names, converged in [(None, False), ("mu", False), ("mu[US]", True)]:
+        result = dsge.multivariate_convergence(idata, var_names=var_names)
+        assert (result["mpsrf"][-1] < 1.1) == converged

@@ -14,6 +14,7 @@ from pymc_dsge import compat
 from pymc_dsge.analysis.marginals import potentials_in
 from pymc_dsge.bayes.evidence import estimators
 from pymc_dsge.bayes.evidence.record import GROUP, attach_record
+from pymc_dsge.bayes.evidence.same_model import check_same_model
 from pymc_dsge.bayes.posterior import Posterior
 from pymc_dsge.bayes.prior_variables import MASS_PREFIX
 from pymc_dsge.bayes.results import mark_format, read_groups
@@ -60,7 +61,7 @@ def log_marginal_likelihood(
     check_method(method)
     context = model or pm.Model.get_context(error_if_none=False)
     if GROUP not in (found := read_groups(idata)) and context is not None:
-        _check_same_model(found, context)
+        check_same_model(found, context)
         attach_record(idata, Posterior(context), np.random.default_rng(random_seed))
         mark_format(idata)
     return from_stored(idata, method)
@@ -151,14 +152,3 @@ def _disagreement(draws: xr.Dataset) -> list[str]:
         return []
     r_hat = compat.largest_r_hat(draws)
     return [f"the chains disagree (R-hat {r_hat:.2f})"] * (r_hat > _R_HAT_LIMIT)
-
-
-def _check_same_model(found: Mapping[str, xr.Dataset], context: pm.Model) -> None:
-    cure = "Call log_marginal_likelihood inside the pm.Model that was sampled."
-    if absent := [rv.name for rv in context.free_RVs if rv.name not in found["posterior"]]:
-        raise ArgumentError(f"The draws lack this model's {', '.join(absent)}. {cure}")
-    for rv in context.observed_RVs if "observed_data" in found else ():
-        stored = found["observed_data"].get(rv.name)
-        data = context.rvs_to_values[rv].eval(mode="FAST_COMPILE")
-        if stored is None or not np.array_equal(np.ravel(stored), np.ravel(data), equal_nan=True):
-            raise ArgumentError(f"The draws were not fitted to this model's data {rv.name}. {cure}")
