@@ -135,7 +135,9 @@ class Marginals:
                 if len(distinct) >= _FEWEST_TO_TIE:
                     order = min(ranks.tobytes(), (len(distinct) - 1 - ranks).tobytes())
                     by_order.setdefault(order, []).append(element)
-        return {element for alike in by_order.values() if len(alike) > 1 for element in alike}
+        # One variable's own elements may well move in step, as two shares of a whole do.
+        tied = (alike for alike in by_order.values() if len({x.variable for x in alike}) > 1)
+        return {element for alike in tied for element in alike}
 
     def _expand(self, variable: str) -> list[str]:
         labels = element_labels(self._posterior[variable])

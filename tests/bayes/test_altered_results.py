@@ -130,6 +130,13 @@ def test_a_variable_that_was_tied_to_another_shows_no_prior():
     assert table["prior", "shape"].dropna().to_dict() == {"stderr_e": "gamma"}
 
 
+def test_two_shares_of_a_whole_are_not_tied():
+    with pm.Model():
+        dsge.dsge_likelihood("obs", load("ar1"), {"rho": pm.Dirichlet("w", [2, 2])[0] / 2}, Y)
+        idata = quick_result(draws=30, var_names=["w"])
+    assert list(dsge.posterior_table(load("ar1"), idata).index) == ["w[0]", "w[1]"]
+
+
 def test_functions_of_free_variables_have_a_mode_and_show_those_variables():
     with pm.Model():
         sd = pm.Deterministic("sd", pm.math.exp(pm.Normal("log_sd", -1, 0.3)))

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import xarray as xr
+from pytensor.compile.sharedvalue import SharedVariable
+from pytensor.graph.basic import Constant
 from pytensor.graph.traversal import ancestors
 
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.finding import in_words
 from pymc_dsge.model.draws import constants_are_later
+from pymc_dsge.model.fit import group_of
 from pymc_dsge.model.record import records_among
 
 
@@ -34,14 +37,19 @@ def check_same_model(found: Mapping[str, xr.Dataset], context: pm.Model) -> None
 
 
 def _holds(variable: Any, stored: xr.DataArray) -> bool:
-    value = variable.eval(mode="FAST_COMPILE")
+    if isinstance(variable, SharedVariable):
+        value = variable.get_value()
+    else:
+        value = (
+            variable.data if isinstance(variable, Constant) else variable.eval(mode="FAST_COMPILE")
+        )
     return np.array_equal(np.ravel(stored), np.ravel(value), equal_nan=True)
 
 
 def _changed_data(found: Mapping[str, xr.Dataset], context: pm.Model) -> Iterator[str]:
     """Those that the density depends on, which include what `pm.do` has set."""
     used = set(ancestors([*context.basic_RVs, *context.potentials]))
-    stored = xr.Dataset() if constants_are_later(found) else found.get("constant_data", {})
+    stored = {} if constants_are_later(found) else group_of(found, "constant_data")
     for x in context.data_vars:
         if x in used and (
             x.name in found["posterior"].data_vars
