@@ -19,7 +19,7 @@ from pymc_dsge.kernels.machine import Indices, Matrix
 from pymc_dsge.kernels.program import Part, Program, part
 
 # Slopes between the inverse of this and itself need no other units.
-_ORDINARY = 2.0**12
+_ORDINARY = 2.0**14
 # An equation that the shocks hardly reach has at least this size, beside its largest term.
 _LEAST_MOVEMENT = -10.0
 _MOST = 400.0

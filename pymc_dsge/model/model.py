@@ -242,10 +242,14 @@ class DSGEModel:
 
     @cached_property
     def _translation(self) -> Translation:
-        space = self._space
-        theta = space.vector({}, also_given=space.names)
-        values = dict(zip(space.names, theta.tolist(), strict=True))
-        return anchored(self._description, self._from_initval, values)
+        """A search starts from the calibration's steady state, or else the starting point's."""
+        space, first = self._space, self._from_initval
+        points = (space.vector(given, also_given=space.names) for given in ({}, self._start))
+        for theta in dict.fromkeys(tuple(point.tolist()) for point in points):
+            found = anchored(self._description, first, dict(zip(space.names, theta, strict=True)))
+            if found is not first or self._description.linear or not len(first.part(Part.GUESS)):
+                return found
+        return first
 
     @property
     def _searches(self) -> bool:

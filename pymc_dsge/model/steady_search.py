@@ -87,7 +87,8 @@ def _pinned(description: Description, static: StaticModel, found: Floats) -> Flo
     J = static.evaluate(found)[1]
     if not np.isfinite(J).all() or static.is_solved(static.guess) or not static.has_solution(found):
         return found
-    if np.array_equal(J, static.evaluate(static.guess)[1]):
+    elsewhere = found + (1 + abs(found)) * np.random.default_rng(0).random(len(found))
+    if np.array_equal(J, static.evaluate(elsewhere)[1]):  # linear, though the file does not say so
         return found if (nearest := _nearest(static)) is None else nearest
     loose = null_space(J).freedom > 0
     if np.allclose(found[loose], static.guess[loose], 1e-9, 0):

@@ -46,6 +46,16 @@ def test_both_versions_have_one_likelihood_and_gradient(file):
         np.testing.assert_allclose(*slopes, 1e-6, 1e-8 * abs(slopes[1]).max())
 
 
+def test_a_calibration_without_a_steady_state_leaves_the_search_another_start(from_text):
+    text = (TESTS / "models/closed_form/rbc_logs.mod").read_text()
+    model, closed = (
+        from_text(text.replace("beta = 0.99", "beta = 1.1")),
+        from_text("@#define closed = 1\n" + text),
+    )
+    draws = model.sample_prior(300, random_seed=0)
+    xr.testing.assert_allclose(*(x.solve(draws).steady_state for x in (model, closed)))
+
+
 def test_a_result_does_not_depend_on_what_came_before():
     model = load("habits_logs")
     draws = model.sample_prior(50, random_seed=0)

@@ -123,7 +123,7 @@ def test_what_needs_a_stationary_model_says_so():
     model, data = load("unseen"), series()
     with pytest.raises(dsge.SolutionError, match=r"unit root.*init='diffuse'"):
         model.solve().smooth(data)
-    with pytest.raises(dsge.SolutionError, match=r"unit root.*These checks need one"):
+    with pytest.raises(dsge.SolutionError, match=r"unit root.*init='diffuse'"):
         dsge.identification(model.solve())
     with pytest.raises(dsge.SolutionError, match=r"unit root.*smoother needs one"):
         dsge.indirect_inference_test(model, None, data)

@@ -124,11 +124,13 @@ def original(name):
 
 @pytest.mark.parametrize("name", sorted(MODELS))
 @settings(max_examples=3)
-@given(seed=st.integers(0, 10**6), share=st.sampled_from([1.0, 0.3]))
-def test_rescaling_changes_nothing(name, seed, share):
+@given(seed=st.integers(0, 10**6), share=st.sampled_from([1.0, 0.3]), most=st.sampled_from([8, 2]))
+def test_rescaling_changes_nothing(name, seed, share, most):
     (text, fault), first = MODELS[name], original(name)
     rng = np.random.default_rng(seed)
-    factors = (10 ** (rng.uniform(-11, 11, 22).clip(-8, 8) * (rng.random(22) < share))).tolist()
+    factors = (
+        10 ** (most * rng.uniform(-1.4, 1.4, 22).clip(-1, 1) * (rng.random(22) < share))
+    ).tolist()
     scales = dict(zip(first.variables, factors, strict=False))
     second = load_text(rescaled(text, scales, factors[11:]))
     if fault:

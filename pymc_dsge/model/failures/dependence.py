@@ -16,8 +16,7 @@ def dependent_equations(attempt: Attempt) -> Finding | None:
     if not np.isfinite(attempt.slopes).all():
         return None
     M = np.tensordot(_NO_ROOT ** np.arange(-1, 2), attempt.slopes, 1)
-    rows, columns = balance(abs(M))
-    M = M * rows[:, None] * columns
+    M = M * np.outer(*balance(np.abs(M)))
     for axis in (1, 0, 1):
         M = M / np.linalg.norm(M, axis=axis, keepdims=True).clip(min=1e-300)
     left, sizes, right = np.linalg.svd(M)
