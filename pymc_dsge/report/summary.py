@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pymc_dsge import compat
+from pymc_dsge.analysis.used_priors import recorded_prior
+from pymc_dsge.model.record import records_in
 
 if TYPE_CHECKING:
     from pymc_dsge.model import DSGEModel
@@ -17,7 +19,13 @@ def summarize(model: "DSGEModel", idata: Any) -> pd.DataFrame:
     names = list(model.estimated)
     posterior = compat.groups(idata)["posterior"][names]
     draws = pd.DataFrame({name: posterior[name].to_numpy().ravel() for name in names})
-    priors = [model.priors[name] for name in names]
+    # `estimate` may have moved an open range. Results without a record had the file's priors.
+    used = {
+        name: recorded_prior(entry, (), (), {})
+        for record in records_in(compat.groups(idata)["posterior"], idata)
+        for name, entry in record.priors.items()
+    }
+    priors = [used.get(name) or model.priors[name] for name in names]
     lower, upper = compat.hdi(posterior, HDI_PROBABILITY).T
     return pd.DataFrame(
         {

@@ -9,6 +9,7 @@ import pymc_dsge as dsge
 from pymc_dsge.bayes.mode_faults import mode_faults
 from pymc_dsge.bayes.plain_density import density_of
 from pymc_dsge.bayes.search import find_peaks
+from pymc_dsge.report.summary import summarize
 from tests.support import TESTS, assert_matches, quadrature
 
 pytestmark = pytest.mark.filterwarnings("ignore:The file gives no priors")
@@ -71,5 +72,8 @@ def test_estimate_moves_the_range_to_hold_the_estimate():
             model, draws=300, tune=100, chains=1, random_seed=0, progressbar=False
         )
     assert not any("cut short" in str(w.message) for w in caught)
+    assert summarize(model, idata).loc["stderr_e", "prior_mean"] == pytest.approx(
+        101 * 169.81 / 2, 1e-4
+    )
     ranges = {"rho": (-0.99, 0.99), "stderr_e": (100, 300)}
     assert_matches(idata, quadrature(model, None, ranges, 60), least_ess=100)
