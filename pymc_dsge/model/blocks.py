@@ -51,3 +51,10 @@ def elimination_order(
     lengths = [len(block.rows) for block in blocks]
     ends = np.repeat(np.cumsum(lengths), lengths)
     return list(zip(np.argsort(rows), np.argsort(columns), ends, strict=True))
+
+
+def blocks_in(order: NDArray[np.int64]) -> list[Block]:
+    """Those of a `Part.ORDER`, from the first to be solved."""
+    ends = np.unique(order[:, 2])[:-1]
+    rows, columns = (np.split(np.argsort(order[:, axis]), ends) for axis in (0, 1))
+    return [*map(Block, rows, columns)][::-1]

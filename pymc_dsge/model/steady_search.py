@@ -13,7 +13,7 @@ import numpy as np
 from pymc_dsge.errors import SteadyStateError
 from pymc_dsge.kernels.program import Floats, Part
 from pymc_dsge.kernels.steady_state import TOLERANCE
-from pymc_dsge.model.blocks import Positions
+from pymc_dsge.model.blocks import Positions, blocks_in
 from pymc_dsge.model.null_space import null_space
 from pymc_dsge.model.static_model import StaticModel
 from pymc_dsge.model.translation import Translation, translate
@@ -41,9 +41,25 @@ def anchored(
     if found is None:
         return first
     _warn_of_near_miss(description, static, found)
-    J = static.evaluate(found)[1]
-    freedom = null_space(J).freedom.tolist() if np.isfinite(J).all() else None
-    return translate(description, inputs, found.tolist(), freedom)
+    freedom = _freedom(first, static.evaluate(found)[1])
+    return translate(description, inputs, found.tolist(), freedom.tolist())
+
+
+def _freedom(translation: Translation, J: Floats) -> Floats:
+    """How fit each variable is to keep its value, in a block that does not determine them all.
+
+    It should move much along the continuum, and stand in the equation that fails to settle it, as
+    inflation does in a policy rule that is written around its own steady state.
+    """
+    freedom, slopes = np.zeros(len(J)), translation.part(Part.JACOBIAN)
+    for rows, columns in blocks_in(translation.part(Part.ORDER)):
+        if len(rows) > 1 and np.isfinite(block := J[np.ix_(rows, columns)]).all():
+            freedom[columns] = null_space(block).freedom
+            if freedom[columns].any():
+                idle = rows[null_space(block.T).freedom > 0]
+                elsewhere = np.setdiff1d(columns, slopes[np.isin(slopes[:, 0], idle), 1])
+                freedom[elsewhere] *= 1e-3
+    return freedom
 
 
 def _warn_of_near_miss(description: Description, static: StaticModel, found: Floats) -> None:

@@ -126,6 +126,18 @@ def test_a_level_that_its_equation_leaves_free_keeps_its_value(from_text):
     np.testing.assert_allclose(levels(model, {"s": 0.3}), [36, 12, 2])
 
 
+def test_a_rule_around_its_own_steady_state_keeps_inflation_or_the_rate(from_text):
+    text = (TESTS / "models/closed_form/calvo.mod").read_text()
+    rule = "R/steady_state(R) = (infl/steady_state(infl))^2.5*exp(e_r);"
+    exact = levels(load("calvo"))
+    start = "".join(f"{name} = {value!r};" for name, value in exact.items())
+    model = from_text(
+        text.replace("R = target/beta*(infl/target)^2.5*exp(e_r);", rule) + f"initval; {start} end;"
+    )
+    other = {"theta": 0.6, "sigma": 3}
+    np.testing.assert_allclose(levels(model, other), levels(load("calvo"), other), atol=1e-12)
+
+
 def test_a_guess_that_dynare_would_keep_is_named(from_text):
     model = from_text("""var d; varexo e; model; 1e-8*(d - 0.5*d(-1) - 2) = e; end;
         initval; d = 3; end;""")
