@@ -64,7 +64,7 @@ def signal_in(patch, target, call=1, numbers=(signal.SIGINT,)):
     patch.setattr(target, signalling)
 
 
-def signal_at_draw(patch, draw, numbers):
+def signal_at_draw(patch, draw, numbers=(signal.SIGINT,)):
     """Send the signals once every chain has that many draws, however the threads are scheduled."""
     turn, done, sent = _Turns._turn, {}, threading.Lock()
 
@@ -152,7 +152,7 @@ def test_a_signal_in_each_phase(target, call, left, cores, numbers, monkeypatch,
 
 
 def test_a_second_ctrl_c_while_the_first_is_served(monkeypatch):
-    signal_in(monkeypatch, MOVE, 150)
+    signal_at_draw(monkeypatch, 35)
     for target in (
         "bayes.mcmc.sampling.new_result",
         "bayes.estimation.provenance",
@@ -180,9 +180,12 @@ def test_smc_resumes_without_the_users_files(number, monkeypatch, capsys):
 def stopped(monkeypatch, capsys):
     """A run that Ctrl-C ended after some draws."""
 
-    def run(*options, call=150):
+    def run(*options, while_tuning=False):
         with monkeypatch.context() as patch:
-            signal_in(patch, MOVE, call)
+            if while_tuning:
+                signal_in(patch, MOVE, 20)
+            else:
+                signal_at_draw(patch, 35)
             assert main([*SHORT, *options]) == 130
         return capsys.readouterr().err
 
@@ -198,7 +201,7 @@ def test_an_interrupted_run_overwrites_nothing(stopped):
 
 
 def test_a_new_run_mentions_an_unfinished_one_and_leaves_it_alone(stopped, capsys):
-    stopped(call=20)
+    stopped(while_tuning=True)
     assert main([*SHORT, "--sample", "1991:"]) == 0
     assert "has not finished" not in capsys.readouterr().err
     assert main([*SHORT, "--seed", "2", "--out", "results/ar1"]) == 0
