@@ -285,6 +285,7 @@ LONG = [*ESTIMATE, "--draws", "6000", "--tune", "20", "--chains", "2", "--cores"
 
 
 @pytest.mark.parametrize("numbers", [[signal.SIGKILL], [signal.SIGINT] * 2], ids=["kill", "twice"])
+@pytest.mark.slow
 def test_signals_from_another_process(numbers):
     process = psutil.Popen([*COMMAND, *LONG], env=ENVIRONMENT, stderr=subprocess.PIPE, text=True)
     try:

@@ -27,7 +27,7 @@ def _inline_figures(monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
 
 
-@pytest.mark.notebooks
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(path.stem for path in NOTEBOOKS.glob("*.ipynb")))
 def test_notebook_runs_with_few_draws(name, tmp_path):
     # A marginal likelihood needs more distinct draws than four times the parameters.
@@ -35,7 +35,7 @@ def test_notebook_runs_with_few_draws(name, tmp_path):
     assert ("SIMULATED" in execute(name, tmp_path, settings)) == (name not in ON_US_DATA)
 
 
-@pytest.mark.notebooks
+@pytest.mark.slow
 def test_a_notebook_takes_the_users_raw_series(shared_data, x13, tmp_path):
     name = "two_pillar_china"
     pd.DataFrame(raw_series(name, shared_data)[0]).to_csv(tmp_path / f"{name}.csv")

@@ -187,6 +187,7 @@ def test_divergences_bring_smaller_steps(monkeypatch):
 
 
 @pytest.mark.parametrize("sampler", ["nuts", "metropolis"])
+@pytest.mark.slow
 def test_a_run_that_is_stopped_again_and_again_gives_the_same_draws(
     two_modes, missed_mode, sampler, tmp_path, monkeypatch
 ):

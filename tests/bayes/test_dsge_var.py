@@ -58,6 +58,7 @@ def truth():
 
 
 @pytest.mark.parametrize("start_method", ["fork", "spawn"])
+@pytest.mark.slow
 def test_the_posterior_of_the_weight(context, step, truth, start_method):
     with context:
         idata = pm.sample(400, tune=100, step=step, chains=2, cores=2, mp_ctx=start_method, **QUIET)

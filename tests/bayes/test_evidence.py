@@ -50,6 +50,7 @@ def test_two_modes_and_a_bounded_prior(two_modes):
 
 
 @pytest.mark.filterwarnings("ignore::pymc_dsge.DSGEWarning")
+@pytest.mark.slow
 def test_the_errors_are_true_over_50_seeds(nk, nk_data, nk_truth):
     with pm.Model():
         dsge.dsge_likelihood("obs", nk, dsge.priors(nk), nk_data)

@@ -30,6 +30,7 @@ def hierarchy():
     return context, np.concatenate([*(sample.y for sample in samples), [0.5]])
 
 
+@pytest.mark.slow
 def test_a_hierarchy_against_its_closed_form(hierarchy):
     context, y = hierarchy
     idata = dsge.sample(model=context, cores=2, **QUIET)

@@ -90,6 +90,7 @@ def test_estimate_refuses_bad_options(nk, nk_data, options):
 
 
 @pytest.mark.parametrize("start_method", ["fork", "spawn"])
+@pytest.mark.slow
 def test_a_hierarchy_over_two_likelihoods_with_a_discrete_variable(start_method):
     """Two samples share rho, and each has its own mean, drawn around a common one."""
     model = load("ar1")

@@ -118,6 +118,7 @@ def test_any_number_of_threads(nk, nk_data, reference):
     assert not reference.posterior.phi.equals(run(nk, nk_data, random_seed=6).posterior.phi)
 
 
+@pytest.mark.slow
 def test_dask_with_one_worker_two_workers_and_a_killed_one(nk, nk_data, reference):
     local = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=1, processes=True, **local) as cluster, Client(cluster) as client:

@@ -26,6 +26,7 @@ def compare_with_scipy(model, thetas):
 
 
 @pytest.mark.parametrize("name", [*BUNDLED, "growth", "small_nk"])
+@pytest.mark.slow
 def test_agrees_with_scipy_on_1000_prior_draws(name):
     statuses = compare_with_scipy(load(name), prior_vectors(load(name), 1000))
     assert np.mean(statuses == Status.OK) > 0.3
