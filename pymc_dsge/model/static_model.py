@@ -7,6 +7,7 @@ from pymc_dsge.kernels.program import Floats, Part, Program
 from pymc_dsge.kernels.solver import UNIT_ROOTS_ALLOWED
 from pymc_dsge.kernels.status import Status
 from pymc_dsge.model.blocks import Positions, recursive_blocks
+from pymc_dsge.model.state_space import dense
 from pymc_dsge.model.translation import Translation
 
 _PENALTY = 1e50
@@ -34,12 +35,8 @@ class StaticModel:
         """The residuals and their Jacobian."""
         n = len(x)
         self.work += 1 + (n / 100) ** 2
-        (residuals, slopes), J = (
-            self._read(x, Part.RESIDUALS, Part.STATIC_JACOBIAN),
-            np.zeros((n, n)),
-        )
-        J[self._entries[:, 0], self._entries[:, 1]] = slopes
-        return residuals, J
+        residuals, slopes = self._read(x, Part.RESIDUALS, Part.STATIC_JACOBIAN)
+        return residuals, dense(self._entries, slopes, (n, n))
 
     def _status(self, x: Floats) -> Status:
         point = np.r_[self.theta, x][None]

@@ -89,8 +89,8 @@ def _nearest(static: StaticModel) -> Floats | None:
     residuals, J = static.evaluate(static.guess)
     if not (np.isfinite(J).all() and np.isfinite(residuals).all() and residuals.any()):
         return None
-    free, found = null_space(J).basis, static.by_newton(static.guess)
-    if found is None or not free.size:
+    free = null_space(J).basis
+    if not free.size or (found := static.by_newton(static.guess)) is None:
         return None
     loose = free.any(axis=1)
     basis = np.linalg.qr(free[loose])[0]
