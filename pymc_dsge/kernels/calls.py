@@ -28,7 +28,7 @@ from pymc_dsge.kernels.solve.linearisation import linearise, new_linearised
 from pymc_dsge.kernels.status import Status
 
 _SYMBOL = "pymc_dsge_log_likelihood"
-_SIGNATURE = types.int64(*[types.int64] * 11, types.float64)
+_SIGNATURE = types.int64(*[types.int64] * 13, types.float64)
 _linked_likelihood = types.ExternalFunction(_SYMBOL, _SIGNATURE)
 _STATUSES = len(Status)
 
@@ -45,9 +45,11 @@ def _likelihood_at(
     data: int,
     periods: int,
     p: int,
+    terms: int,
     weights: int,
     out: int,
     theta_bar: int,
+    presample: int,
     initialisation: int,
     origin: float,
 ) -> int:
@@ -62,10 +64,11 @@ def _likelihood_at(
             numba.carray(integers_at(program), (length, 3)),
             matrix_at(theta, 1, parameters, parameters),
             matrix_at(data, periods, p, p),
+            presample,
             initialisation,
             origin,
-            matrix_at(weights, 1 if weights else 0, periods, periods),
-            matrix_at(out, 1, periods, periods),
+            matrix_at(weights, 1 if weights else 0, terms, terms),
+            matrix_at(out, 1, terms, terms),
             matrix_at(theta_bar, 1, parameters, parameters),
         )
         close_arena(arena)
@@ -95,10 +98,15 @@ def _link_stationary() -> None:
 
 @kernel
 def evaluate(
-    program: Program, theta: Floats, data: Floats, settings: FilterSettings, weights: Floats
+    program: Program,
+    theta: Floats,
+    data: Floats,
+    settings: FilterSettings,
+    weights: Floats,
+    by_period: bool,
 ) -> tuple[Floats, Floats, int, int]:
     """`evaluate_into` for compiled callers. Returns (terms, gradient, status, periods done)."""
-    out, gradient = np.zeros(len(data)), np.zeros(len(theta))
+    out, gradient = np.zeros(len(data) if by_period else 1), np.zeros(len(theta))
     status, done = evaluate_into(program, theta, data, settings, weights, out, gradient)
     return out, gradient, status, done
 
@@ -113,19 +121,17 @@ def evaluate_into(
     out: Floats,
     gradient: Floats,
 ) -> tuple[int, int]:
-    """The log likelihood by period, which is zero in the presample and -inf after a failure.
+    """The terms of the log likelihood, which are -inf after a failure.
 
     theta : (parameters,). data : (periods, p), NaN where missing.
-    weights : (periods,) to get the gradient of the weighted sum, or empty.
-    out, gradient : zeros, (periods,) and (parameters,), to receive the terms and, unless the
-        evaluation fails, the gradient.
+    out : zeros, to receive a term for each period, which is zero in the presample. If it has one
+        entry, that is the total, which is faster.
+    weights : one for each term, to get the gradient of their weighted sum; or empty.
+    gradient : zeros, (parameters,), to receive it unless the evaluation fails.
     Returns the status and the number of periods filtered. All arrays must be C-contiguous, and of
     the sizes that `program` expects: nothing is checked.
     """
     (periods, p), (presample, initialisation, origin) = data.shape, settings
-    counted = np.zeros(periods if len(weights) else 0)
-    for t in range(presample, min(len(weights), periods)):
-        counted[t] = weights[t]
     code = _linked_likelihood(
         program.ctypes.data,
         len(program),
@@ -134,21 +140,21 @@ def evaluate_into(
         data.ctypes.data,
         periods,
         p,
-        counted.ctypes.data if len(counted) else 0,
+        len(out),
+        weights.ctypes.data if len(weights) else 0,
         out.ctypes.data,
         gradient.ctypes.data,
+        presample,
         initialisation,
         origin,
     )
-    keep_alive((program, theta, data, counted))
+    keep_alive((program, theta, data, weights, gradient))
     if code < 0:
         raise MemoryError
     done, status = divmod(code, _STATUSES)
-    for t in range(periods):
+    for t in range(len(out)):
         if status or not out[t] > -math.inf:
             out[t] = -math.inf
-        elif t < presample:
-            out[t] = 0.0
     return status, done
 
 
@@ -157,8 +163,8 @@ def _evaluate_each(
     program: Program, thetas: Floats, data: Floats, settings: FilterSettings, out: Floats
 ) -> None:
     for b in range(len(thetas)):
-        terms, _, _, _ = evaluate(program, thetas[b], data, settings, np.empty(0))
-        out[b] = terms.sum()
+        terms, _, _, _ = evaluate(program, thetas[b], data, settings, np.empty(0), False)
+        out[b] = terms[0]
 
 
 def evaluate_many(

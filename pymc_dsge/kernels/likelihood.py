@@ -41,6 +41,34 @@ def log_likelihood(
     program: Program,
     theta: Matrix,
     data: Matrix,
+    presample: int,
+    initialisation: int,
+    origin: float,
+    weights: Matrix,
+    out: Matrix,
+    theta_bar: Matrix,
+) -> tuple[Status, int]:
+    """`_by_period`, with zeros in the presample. If `out` has one entry, that is the total."""
+    terms, counted = zeros(arena, 1, data.rows), zeros(arena, weights.rows, data.rows)
+    for t in range(presample, data.rows if weights.rows else 0):
+        counted[0, t] = weights[0, min(t, weights.columns - 1)]
+    status, done = _by_period(
+        arena, program, theta, data, initialisation, origin, counted, terms, theta_bar
+    )
+    for t in range(data.rows):
+        if not terms[0, t] > -math.inf:
+            out[0, min(t, out.columns - 1)] = -math.inf
+        elif t >= presample:
+            out[0, min(t, out.columns - 1)] += terms[0, t]
+    return status, done
+
+
+@kernel
+def _by_period(
+    arena: Arena,
+    program: Program,
+    theta: Matrix,
+    data: Matrix,
     initialisation: int,
     origin: float,
     weights: Matrix,

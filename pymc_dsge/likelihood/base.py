@@ -9,13 +9,13 @@ from pymc_dsge.compiler.compiled import CompiledModel
 from pymc_dsge.errors import DSGEError
 from pymc_dsge.kernels.filters.initialisation import Initialisation
 
-NO_GRADIENT = np.empty(0)
+NO_GRADIENT, GRADIENT_OF_TOTAL = np.empty(0), np.ones(1)
 
 
 class Evaluation(NamedTuple):
     """A likelihood at one parameter vector.
 
-    terms : (periods,), whose sum is the log likelihood. They are -inf unless the status is OK.
+    terms : (periods,), or only their total, (1,). They are -inf unless the status is OK.
     gradient : of the weighted sum of the terms by theta; zeros if none was asked for.
     status : the value of a `Status`.
     periods : how many were filtered before any failure.

@@ -67,12 +67,7 @@ class KalmanLikelihood:
         return self.model.name
 
     def evaluate(self, theta: Floats, y: Floats, weights: Floats = NO_GRADIENT) -> Evaluation:
-        calls.link_likelihood(self.init)
-        terms, gradient = np.zeros(len(y)), np.zeros(len(theta))
-        status, done = calls.evaluate_into(
-            self.program, theta, y, self.settings, weights, terms, gradient
-        )
-        return Evaluation(terms, gradient, status, done)
+        return _evaluate(self, theta, y, weights, len(y))
 
     def evaluate_many(self, thetas: Floats, y: Floats, threads: int | None = None) -> Floats:
         thetas = np.ascontiguousarray(thetas, dtype=float)
@@ -121,6 +116,32 @@ def runs_in_kernels(likelihood: Likelihood) -> TypeGuard[KalmanLikelihood]:
     return type(likelihood) is KalmanLikelihood
 
 
+def evaluate_total(
+    likelihood: Likelihood, theta: Floats, y: Floats, weights: Floats = NO_GRADIENT
+) -> Evaluation:
+    """`evaluate` with the total as the only term, which the kernels find faster.
+
+    weights : (1,), to get the gradient of that multiple of the total.
+    """
+    if runs_in_kernels(likelihood):
+        return _evaluate(likelihood, theta, y, weights, 1)
+    evaluation = likelihood.evaluate(theta, y, np.repeat(weights, len(y)))
+    return evaluation._replace(terms=evaluation.terms.sum(keepdims=True))
+
+
+def _evaluate(
+    likelihood: KalmanLikelihood, theta: Floats, y: Floats, weights: Floats, count: int
+) -> Evaluation:
+    if len(weights) not in (0, count):
+        raise ValueError(f"There are {len(weights)} weights for {count} terms.")
+    calls.link_likelihood(likelihood.init)
+    terms, gradient = np.zeros(count), np.zeros(len(theta))
+    status, done = calls.evaluate_into(
+        likelihood.program, theta, y, likelihood.settings, weights, terms, gradient
+    )
+    return Evaluation(terms, gradient, status, done)
+
+
 def prepare(
     model: CompiledModel, data: AnyData, presample: int | None, init: str | None
 ) -> tuple[KalmanLikelihood, Floats]:
@@ -147,7 +168,7 @@ def log_likelihood(
     given = space.named(params)
     theta = space.vector(given)
     likelihood, y = prepare(model, data, presample, init)
-    evaluation = likelihood.evaluate(theta, y)
+    evaluation = evaluate_total(likelihood, theta, y)
     if evaluation.status == Status.OK:
         warn_of_dropped_residuals(likelihood.model, theta[None])
     if evaluation.status == Status.SINGULAR_FORECAST:

@@ -117,12 +117,12 @@ def _calling_the_kernel(op: _LikelihoodOp, likelihood: KalmanLikelihood) -> Call
     @numba_njit
     def terms(theta: Any, y: Any) -> Any:
         theta, y = np.ascontiguousarray(theta), np.ascontiguousarray(y)
-        return evaluate(program, theta, y, settings, np.empty(0))[0]
+        return evaluate(program, theta, y, settings, np.empty(0), True)[0]
 
     @numba_njit
     def terms_and_gradient(theta: Any, y: Any, weights: Any) -> Any:
         theta, y = np.ascontiguousarray(theta), np.ascontiguousarray(y)
-        return evaluate(program, theta, y, settings, np.ascontiguousarray(weights))[:2]
+        return evaluate(program, theta, y, settings, np.ascontiguousarray(weights), True)[:2]
 
     return terms if isinstance(op, LogLikelihood) else terms_and_gradient
 

@@ -70,7 +70,7 @@ for _field in _FIELDS:
     make_attribute_wrapper(MatrixType, _field, _field)
 
 
-def _primitive(signature: Any) -> Callable[[Callable[..., Any]], Any]:
+def primitive(signature: Any) -> Callable[[Callable[..., Any]], Any]:
     """Turn `emit(builder, *values)` into a function that kernels can call."""
 
     def define(emit: Callable[..., Any]) -> Any:
@@ -124,7 +124,7 @@ def is_view_of_transpose(kind: Any) -> bool:
     return bool(kind == _transposed)
 
 
-@_primitive(_matrix(_int, _int, _int, _int))
+@primitive(_matrix(_int, _int, _int, _int))
 def matrix_at(b: Any, address: Any, rows: Any, columns: Any, stride: Any) -> Any:
     """The matrix whose first entry is at `address`. Nothing is copied."""
     return _pack(b, address, rows, columns, stride)
@@ -168,13 +168,13 @@ def _setitem(context: Any, b: Any, _: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-@_primitive(_vector(_matrix, _int, _int))
+@primitive(_vector(_matrix, _int, _int))
 def load(b: Any, A: Any, i: Any, j: Any) -> Any:
     """A[i, j : j + WIDTH]."""
     return b.load(entry_pointer(b, A, i, j, _VECTOR), align=8)
 
 
-@_primitive(_vector(_matrix, _int, _int))
+@primitive(_vector(_matrix, _int, _int))
 def load_inside(b: Any, A: Any, i: Any, j: Any) -> Any:
     """`load`, with zeros in place of the padding."""
     left = repeat(b, b.sub(b.extract_value(A, 2), j))
@@ -182,12 +182,12 @@ def load_inside(b: Any, A: Any, i: Any, j: Any) -> Any:
     return b.select(inside, b.load(entry_pointer(b, A, i, j, _VECTOR), align=8), _VECTOR(None))
 
 
-@_primitive(types.void(_matrix, _int, _int, _vector))
+@primitive(types.void(_matrix, _int, _int, _vector))
 def store(b: Any, A: Any, i: Any, j: Any, v: Any) -> None:
     b.store(v, entry_pointer(b, A, i, j, _VECTOR), align=8)
 
 
-@_primitive(types.void(_matrix, _int, _int))
+@primitive(types.void(_matrix, _int, _int))
 def prefetch(b: Any, A: Any, i: Any, j: Any) -> None:
     """Start to bring A[i, j] into the cache."""
     address = entry_pointer(b, A, i, j, ir.IntType(8))
@@ -196,32 +196,32 @@ def prefetch(b: Any, A: Any, i: Any, j: Any) -> None:
     b.call(function, [address, _INT32(0), _INT32(3), _INT32(1)])  # to read, to keep, data
 
 
-@_primitive(_vector(_float))
+@primitive(_vector(_float))
 def splat(b: Any, x: Any) -> Any:
     """A vector with x in every lane."""
     return repeat(b, x)
 
 
-@_primitive(_vector(_vector, _vector, _vector))
+@primitive(_vector(_vector, _vector, _vector))
 def fma(b: Any, x: Any, y: Any, z: Any) -> Any:
     """x y + z."""
     return b.fadd(b.fmul(x, y, flags=["contract"]), z, flags=["contract"])
 
 
-@_primitive(_vector(_vector, _vector))
+@primitive(_vector(_vector, _vector))
 def times(b: Any, x: Any, y: Any) -> Any:
     """x y, lane by lane."""
     return b.fmul(x, y)
 
 
-@_primitive(_vector(_vector, _int, _float))
+@primitive(_vector(_vector, _int, _float))
 def with_lane(b: Any, v: Any, lane: Any, x: Any) -> Any:
     """v with x in that lane; v itself if there is no such lane."""
     chosen = b.icmp_signed("==", _lanes(_INT64, range(WIDTH)), repeat(b, lane))
     return b.select(chosen, repeat(b, x), v)
 
 
-@_primitive(_float(_vector))
+@primitive(_float(_vector))
 def total(b: Any, v: Any) -> Any:
     """The sum of the lanes, added in pairs."""
     terms = [b.extract_element(v, _INT32(lane)) for lane in range(WIDTH)]
@@ -230,7 +230,7 @@ def total(b: Any, v: Any) -> Any:
     return terms[0]
 
 
-@_primitive(types.void(_matrix, _matrix, _int, _int))
+@primitive(types.void(_matrix, _matrix, _int, _int))
 def transpose_tile(b: Any, out: Any, A: Any, i: Any, j: Any) -> None:
     """out[j : j + 4, i : i + 4] = A[i : i + 4, j : j + 4]'."""
     quad = ir.VectorType(_DOUBLE, 4)
@@ -241,17 +241,17 @@ def transpose_tile(b: Any, out: Any, A: Any, i: Any, j: Any) -> None:
         b.store(column, entry_pointer(b, out, b.add(j, _INT64(c)), i, quad), align=8)
 
 
-@_primitive(types.CPointer(_int)(_int))
+@primitive(types.CPointer(_int)(_int))
 def integers_at(b: Any, address: Any) -> Any:
     return b.inttoptr(address, _INT64.as_pointer())
 
 
-@_primitive(types.CPointer(_float)(_int))
+@primitive(types.CPointer(_float)(_int))
 def floats_at(b: Any, address: Any) -> Any:
     return b.inttoptr(address, _DOUBLE.as_pointer())
 
 
-@_primitive(_int(_int, _int))
+@primitive(_int(_int, _int))
 def swap_with_pool(b: Any, slot: Any, value: Any) -> Any:
     """Atomically exchange a value with one of POOL_SIZE integers that outlast the call."""
     name = "pymc_dsge_pool"
@@ -261,13 +261,13 @@ def swap_with_pool(b: Any, slot: Any, value: Any) -> Any:
     return b.atomic_rmw("xchg", b.gep(b.module.globals[name], [_INT64(0), slot]), value, "seq_cst")
 
 
-@_primitive(_float(_int))
+@primitive(_float(_int))
 def float_from_bits(b: Any, bits: Any) -> Any:
     """The double that has the same 64 bits as an integer."""
     return b.bitcast(bits, _DOUBLE)
 
 
-@_primitive(_int(_int, _int, _int, _int, _int))
+@primitive(_int(_int, _int, _int, _int, _int))
 def call_at(b: Any, address: Any, *arguments: Any) -> Any:
     """Call the C function of four integers that is at `address`."""
     return b.call(

@@ -127,15 +127,14 @@ def _posterior(context: int, z: Floats, out: Floats, with_gradient: int) -> int:
         settings = words[_PRESAMPLE], words[_INITIALISATION], float_from_bits(words[_ORIGIN])
         for i in range(len(theta)):
             theta[i] = fixed[i] if source[i] < 0 else x[source[i]]
-        weights = np.empty(len(data) if with_gradient else 0)
+        weights = np.empty(1 if with_gradient else 0)
         for t in range(len(weights)):
             weights[t] = 1.0
-        terms, by_theta, status, _ = evaluate(program, theta, data, settings, weights)
+        terms, by_theta, status, _ = evaluate(program, theta, data, settings, weights, False)
         if status:
             out[d] = -math.inf
             return status
-        for t in range(len(terms)):
-            value += terms[t]
+        value += terms[0]
         for i in range(len(theta)):
             if source[i] >= 0:
                 out[source[i]] += by_theta[i] * slope[source[i]]
