@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from pymc_dsge.analysis.posterior_draws import drawn_names, scalar_posterior
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics, compat
 from pymc_dsge.common.aliases import (
     InferenceData,
 )
@@ -92,7 +92,9 @@ def multivariate_convergence(idata: InferenceData, *, var_names: Names = None) -
         )
     lengths = np.unique(np.linspace(0, length, _LENGTHS + 1)[1:].round().clip(4).astype(int))
     mpsrf = [_scale_reduction(draws[:, :n]) for n in lengths]
-    r_hat = [compat.largest_r_hat(posterior.isel(draw=slice(n)), "rank") for n in lengths]
+    r_hat = [
+        chain_statistics.largest_r_hat(posterior.isel(draw=slice(n)), ranked=True) for n in lengths
+    ]
     result = xr.Dataset(
         {"mpsrf": ("length", mpsrf), "r_hat": ("length", r_hat)}, {"length": lengths}
     )

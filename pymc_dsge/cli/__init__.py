@@ -1,5 +1,6 @@
 """The `pymc-dsge` command."""
 
+import gc
 import signal
 import warnings
 from collections.abc import Sequence
@@ -11,9 +12,16 @@ from pymc_dsge.common.interrupts import guarded
 
 __all__ = ["main"]
 
+# Imports make half a million objects that live to the end. At Python's own threshold the garbage
+# collector would walk them again and again, and once more on the way out.
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    whole_process = argv is None
+    if whole_process:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         options = parse(argv)
     except SystemExit as request:
@@ -29,6 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             if options.command == "estimate":  # once it has written anything, it says so itself
                 interruption += " Nothing was written."
             status = terminal.explain(error, stop, interruption)
-    if argv is None and stop.asked:  # one more Ctrl-C, as the process ends, would print a traceback
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if whole_process:
+        if stop.asked:  # one more Ctrl-C, as the process ends, would print a traceback
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        gc.freeze()
     return int(status)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pymc_dsge.analysis.posterior_draws import scalar_posterior
 from pymc_dsge.cli import terminal
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics
 from pymc_dsge.common.aliases import InferenceData
 from pymc_dsge.diagnosis.convergence import has_converged
 from pymc_dsge.errors import ArgumentError
@@ -59,4 +59,4 @@ def run(options: Namespace) -> int:
 
 def _has_converged(idata: InferenceData) -> bool:
     draws = scalar_posterior(idata).to_dataarray().transpose("chain", "draw", ...).to_numpy()
-    return bool(has_converged(*compat.r_hat_and_ess(draws)).all())
+    return bool(has_converged(*chain_statistics.r_hat_and_ess(draws)).all())

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import gc
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from pymc_dsge.cli import terminal
@@ -43,19 +40,7 @@ def show_and_write(model: CompiledModel, idata: InferenceData, folder: Path) -> 
     for warning in verdict.warnings:
         terminal.show_paragraph(f"Warning: {warning}")
     write_text(folder / SUMMARY, csv_table(summary))
-    with _pausing_garbage_collection():
-        from pymc_dsge.report.page import render_page  # imports Matplotlib
 
-        write_text(folder / REPORT, render_page(model, idata, summary))
+    from pymc_dsge.report.page import render_page  # imports Matplotlib
 
-
-@contextmanager
-def _pausing_garbage_collection() -> Iterator[None]:
-    """Figures make so many objects that the collector would spend a second walking PyMC's."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
+    write_text(folder / REPORT, render_page(model, idata, summary))

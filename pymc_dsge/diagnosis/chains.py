@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from pymc_dsge.analysis.posterior_draws import elementwise_posterior
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics, compat
 from pymc_dsge.common.aliases import InferenceData
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.diagnosis.convergence import DIVERGENT_LIMIT, RULE, fewest_draws, has_converged
@@ -43,7 +43,7 @@ def sampling_findings(idata: InferenceData, names: Sequence[str] | None = None) 
 
 
 def _convergence(idata: InferenceData, draws: xr.Dataset) -> list[Finding]:
-    r_hat, ess = compat.r_hat_and_ess(_stacked(draws).transpose(1, 2, 0))
+    r_hat, ess = chain_statistics.r_hat_and_ess(_stacked(draws).transpose(1, 2, 0))
     converged, names = has_converged(r_hat, ess), list(map(str, draws))
     failing = tuple(names[i] for i in np.argsort(-r_hat) if not converged[i])
     if not failing:

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pymc_dsge.common import compat
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.selection import field, has_density, labels_along, with_dims
+from pymc_dsge.plots.kernel_density import has_density, kernel_density
+from pymc_dsge.plots.selection import field, labels_along, with_dims
 
 _REPLICATED: dict[str, Any] = {"color": panels.INK, "linewidth": 1.4}
 _OBSERVED: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.1}
@@ -86,8 +86,7 @@ def _draw_distribution(ax: Axes, values: Floats) -> None:
     low, first, third, high = np.quantile(values, [0, 0.25, 0.75, 1])
     reach = _REACH * (third - first) or high - low
     body = values[(values >= first - reach) & (values <= third + reach)]
-    draws = xr.Dataset({"x": (("chain", "draw"), body[None])})
-    compat.draw_densities(draws, {"x": ax}, **_REPLICATED)
+    ax.plot(*kernel_density(body), **_REPLICATED)
 
 
 def _write_p_value(ax: Axes, p_value: float) -> None:

@@ -13,14 +13,13 @@ from numpy.typing import ArrayLike
 
 from pymc_dsge.analysis.marginals import Marginals, chosen_labels
 from pymc_dsge.analysis.used_priors import DrawnPrior, UsedPrior
-from pymc_dsge.common import compat
 from pymc_dsge.common.aliases import InferenceData
 from pymc_dsge.common.arguments import Names
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.compiler.compiled import CompiledModel
 from pymc_dsge.model import DSGEModel, compiled_of
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.selection import has_density
+from pymc_dsge.plots.kernel_density import has_density, kernel_density
 
 if TYPE_CHECKING:  # it would import PyMC
     from pymc_dsge.bayes.mode.find import Mode
@@ -102,9 +101,9 @@ def prior_posterior_figure(
     modes = marginals.modes(names, mode)
     figure, axes = panels.titled_panels(new_figure, names)
     panel = dict(zip(names, axes, strict=True))
-    with_density = {name: panel[name] for name in names if has_density(posterior[name].to_numpy())}
-    compat.draw_densities(posterior, with_density, **_POSTERIOR)
     for name, ax in panel.items():
+        if has_density(posterior[name].to_numpy()):
+            ax.plot(*kernel_density(posterior[name].to_numpy()), **_POSTERIOR)
         _finish_panel(ax, posterior[name].to_numpy(), priors[name])
         if name in modes:
             ax.axvline(modes[name], **_MODE)

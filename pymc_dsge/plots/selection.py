@@ -12,7 +12,6 @@ DRAW_DIMS = ("chain", "draw", "sample")
 
 _MOST_NAMES_SHOWN = 40
 _MOST_VARIABLES = 12
-_FEWEST_VALUES = 10  # for a density estimate
 # These results have the same dimensions, so only their names tell them apart.
 _LOOK_ALIKE = ("irf", "fevd")
 
@@ -112,8 +111,3 @@ def stack_draws(result: xr.DataArray, own_dims: int) -> np.ndarray:
     failed, total = np.sum(~solved) // samples, len(solved) // samples
     warn(f"{failed} of {total} draws have no result and are not in the plot.")
     return values[solved]
-
-
-def has_density(draws: np.ndarray) -> bool:
-    """Whether a kernel density can be estimated from these draws."""
-    return bool(np.isfinite(draws).all()) and len(np.unique(draws)) >= _FEWEST_VALUES

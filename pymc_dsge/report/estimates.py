@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from pymc_dsge.analysis.marginals import Marginals, chosen_labels
 from pymc_dsge.analysis.posterior_draws import mode_of
 from pymc_dsge.analysis.used_priors import UsedPrior
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics
 from pymc_dsge.common.aliases import InferenceData
 from pymc_dsge.common.arguments import Names
 from pymc_dsge.compiler.compiled import CompiledModel
@@ -144,7 +144,7 @@ def _priors(priors: Mapping[str, UsedPrior | None]) -> pd.DataFrame:
 
 
 def _posteriors(draws: xr.Dataset, mode: Mapping[str, float]) -> pd.DataFrame:
-    intervals = compat.hdi(draws, HDI_PROBABILITY) if draws else np.empty((0, 2))
+    intervals = chain_statistics.hdi(draws, HDI_PROBABILITY)
     rows = [
         (float(mode.get(str(name), np.nan)), float(x.mean()), float(x.std(ddof=1)), *interval)
         for (name, x), interval in zip(draws.items(), intervals, strict=True)

@@ -61,18 +61,16 @@ def write_posterior(folder: Path, idata: InferenceData) -> Path:
     If that fails, those results stay whole, and the draws go to the next free folder or else to the
     system's temporary one. Returns the folder that has them.
     """
-    # In memory, since HDF5 crashes the process when a write to a file fails.
-    content = io.BytesIO()
-    xr.DataTree.from_dict(compat.groups(idata)).to_netcdf(content, engine="h5netcdf")
+    content = _as_netcdf(idata)
     try:
-        _replace_results(folder, content.getvalue())
+        _replace_results(folder, content)
     except OSError as error:
         problem = _unwritable(error, folder / POSTERIOR)
     else:
         return folder
     for other in _fallback_folders(folder):
         try:
-            write_file(other / POSTERIOR, content.getvalue())
+            write_file(other / POSTERIOR, content)
         except OSError:
             with suppress(OSError):
                 other.rmdir()
@@ -80,6 +78,18 @@ def write_posterior(folder: Path, idata: InferenceData) -> Path:
             warn(f"{problem} The results go to {other} instead.")
             return other
     raise DSGEError(problem)
+
+
+def _as_netcdf(idata: InferenceData) -> bytes:
+    """In memory, since HDF5 crashes the process when a write to a file fails."""
+    import h5netcdf
+
+    content = io.BytesIO()
+    # Group by group, since `to_netcdf` would import Dask wherever that is installed.
+    with h5netcdf.File(content, "w") as file:
+        for name, group in compat.groups(idata).items():
+            group.dump_to_store(xr.backends.H5NetCDFStore(file.create_group(name), mode="w"))
+    return content.getvalue()
 
 
 def _fallback_folders(folder: Path) -> Iterator[Path]:

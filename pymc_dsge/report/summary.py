@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from pymc_dsge.analysis.marginals import Marginals
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics
 from pymc_dsge.common.aliases import InferenceData
 from pymc_dsge.compiler.compiled import CompiledModel
 
@@ -22,7 +22,7 @@ def summarize(model: CompiledModel, idata: InferenceData) -> pd.DataFrame:
     # The priors that were used: `estimate` may have moved the range of an unbounded flat one.
     used = marginals.priors(labels)
     priors = [used[name] or model.priors[name] for name in names]
-    lower, upper = compat.hdi(posterior, HDI_PROBABILITY).T
+    lower, upper = chain_statistics.hdi(posterior, HDI_PROBABILITY).T
     return pd.DataFrame(
         {
             "prior": [prior.shape for prior in priors],
@@ -32,7 +32,7 @@ def summarize(model: CompiledModel, idata: InferenceData) -> pd.DataFrame:
             "sd": draws.std().to_numpy(),
             "hdi_90_lower": lower,
             "hdi_90_upper": upper,
-            **compat.convergence(posterior),
+            **chain_statistics.convergence(posterior),
             "long_name": [long_name(model, name) for name in names],
         },
         index=pd.Index(names, name="parameter"),

@@ -19,7 +19,7 @@ from pymc_dsge.bayes.mcmc.driver import Driver
 from pymc_dsge.bayes.mcmc.nuts import NUTS
 from pymc_dsge.bayes.mcmc.state import evenly
 from pymc_dsge.bayes.mode.local import LocalMode, maximize
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics
 from pymc_dsge.common.compat import groups
 from pymc_dsge.kernels.sampling import nuts
 from tests.support import assert_matches, assert_mean, load, quadrature, simulated_data
@@ -136,8 +136,10 @@ def test_the_last_draws_are_diagnosed_again_only_for_a_warning(
 ):
     if not max_time:
         request.getfixturevalue("sluggish")
-    diagnose, seen = compat.r_hat_and_ess, []
-    monkeypatch.setattr(compat, "r_hat_and_ess", lambda x: seen.append(x.sum()) or diagnose(x))
+    diagnose, seen = chain_statistics.r_hat_and_ess, []
+    monkeypatch.setattr(
+        chain_statistics, "r_hat_and_ess", lambda x: seen.append(x.sum()) or diagnose(x)
+    )
     with warnings.catch_warnings(record=True, action="always") as caught:
         dsge.estimate(nk, nk_data, draws=200, tune=50, max_time=max_time, **QUIET)
     assert np.isclose(seen, seen[-1], rtol=1e-12).sum() == times

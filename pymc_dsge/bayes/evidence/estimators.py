@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy import stats
 from scipy.optimize import brentq
-from scipy.special import expit, gammaln, logsumexp
+from scipy.special import chdtri, expit, gammaln, logsumexp, ndtr, stdtrit
 
 from pymc_dsge.common.arrays import Floats
-from pymc_dsge.common.compat import effective_size
+from pymc_dsge.common.chain_statistics import effective_size
 from pymc_dsge.errors import ArgumentError
 
 # The normal's probability inside Geweke's ellipsoid. A wider one has heavier-tailed terms.
@@ -98,8 +97,8 @@ def smc(sample_stats: xr.Dataset) -> Estimate:
     if chains == 1:
         return Estimate(value, math.sqrt(floor), ["one chain cannot show how far runs differ"])
     floor, spread = np.nan_to_num(floor), values.var(ddof=1)
-    widening = (stats.t.ppf(stats.norm.cdf(2), chains - 1) / 2) ** 2
-    excess = max(0.0, spread - floor * stats.chi2.ppf(0.95, chains - 1) / (chains - 1))
+    widening = (stdtrit(chains - 1, ndtr(2)) / 2) ** 2
+    excess = max(0.0, spread - floor * chdtri(chains - 1, 0.05) / (chains - 1))
     se = math.sqrt((max(floor, spread) + (widening - 1) * excess) / chains)
     if spread > 1:
         return Estimate(value, se, [f"the chains' estimates span {np.ptp(values):.1f}"])
@@ -125,7 +124,7 @@ def _samples(evidence_group: xr.Dataset) -> tuple[_Sample, _Sample]:
 
     def sample(log_posterior: xr.DataArray, distance: xr.DataArray) -> _Sample:
         squares = distance.values
-        inside = squares <= stats.chi2.ppf(_ELLIPSOID, d)
+        inside = squares <= chdtri(d, 1 - _ELLIPSOID)
         return _Sample(
             log_posterior.values,
             log_t_at_centre - log_volume - (freedom + d) / 2 * np.log1p(squares / freedom),
@@ -166,6 +165,8 @@ def _few_terms(terms: Floats) -> list[str]:
 
 
 def _heavy_tail(terms: Floats) -> list[str]:
+    from scipy import stats  # slow to import, and the report's bridge does not need it
+
     tail = np.sort(terms, axis=None)[-int(min(terms.size / 5, 3 * math.sqrt(terms.size))) - 1 :]
     excess = tail[tail > tail[0]] - tail[0]
     if len(excess) <= 10:

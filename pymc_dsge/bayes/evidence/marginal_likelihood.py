@@ -19,7 +19,7 @@ from pymc_dsge.bayes.evidence.evidence_group import GROUP, attach_evidence_group
 from pymc_dsge.bayes.evidence.same_model import check_same_model
 from pymc_dsge.bayes.ops.prior_variables import MASS_PREFIX
 from pymc_dsge.bayes.results import mark_format, read_groups
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics
 from pymc_dsge.common.aliases import InferenceData, RandomSeed
 from pymc_dsge.errors import ArgumentError, did_you_mean, warn
 from pymc_dsge.fitted.record import records_among
@@ -271,7 +271,7 @@ def _far_from_bridge(value: float, se: float, evidence_group: xr.Dataset) -> lis
 def _disagreement(draws: xr.Dataset) -> list[str]:
     if draws.sizes["chain"] < 2:
         return []
-    r_hat = compat.largest_r_hat(draws)
+    r_hat = chain_statistics.largest_r_hat(draws)
     if r_hat > _FAR_APART_R_HAT:
         return [f"the chains disagree (R-hat {r_hat:.2f})"]
     return []

@@ -13,7 +13,7 @@ from pymc_dsge.bayes.mcmc.learning import NewMode, add_modes, refit
 from pymc_dsge.bayes.mcmc.regions import Region
 from pymc_dsge.bayes.mcmc.state import MOVES, Chain, Run, Settings, Stage, statistics
 from pymc_dsge.bayes.mode.local import LocalMode, at_edge
-from pymc_dsge.common import compat
+from pymc_dsge.common import chain_statistics
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.diagnosis.convergence import (
     DIVERGENT_LIMIT,
@@ -100,7 +100,7 @@ def diagnose(run: Run, posterior: Posterior) -> Diagnostics:
     X = np.concatenate([x.reshape(*x.shape[:2], -1) for x in draws.values()], axis=2)
     stats = dict(zip(statistics(run.settings.sampler), rows[..., d:].T, strict=True))
     names = element_names(list(draws), [x[0, 0] for x in draws.values()])
-    r_hat, ess = compat.r_hat_and_ess(X)
+    r_hat, ess = chain_statistics.r_hat_and_ess(X)
     return Diagnostics(names, r_hat, ess, float(np.mean(stats.get("diverging", 0))))
 
 
