@@ -9,7 +9,8 @@ a lag and the f forward-looking variables s_f with a lead. There are e shocks an
 A name that ends in `_bar` is the derivative of the log likelihood with respect to that quantity.
 Each line below imports only from those above it:
 
-    cache_folder, compiling, status    how kernels are compiled, and how they report a failure
+    cache_folder, pipeline/, status    the cache, the way through Numba, and the kinds of failure
+    compiling                          the decorators that make kernels and entry points
     linalg/                            small dense matrices
     program, tape                      a model as a table of integers, and its interpreter
     solve/                             the steady state and the decision rule

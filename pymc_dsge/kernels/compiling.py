@@ -15,12 +15,23 @@ from pymc_dsge.kernels.cache_folder import caching, how_often
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
+# With any other release of Numba, the kernels are compiled in its own way, which takes longer.
+SHORT_CUTS = (0, 65) <= numba.version_info.short <= (0, 68)
+
+_ENTRY_OPTIONS = dict(OPTIONS)
+_KERNEL_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+if SHORT_CUTS:
+    from pymc_dsge.kernels.pipeline.passes import EntryCompiler, KernelCompiler
+
+    _ENTRY_OPTIONS["pipeline_class"] = EntryCompiler
+    _KERNEL_OPTIONS["pipeline_class"] = KernelCompiler
+
 _C_FUNCTIONS: list[Any] = []  # an address is good only while its function lives
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
     if dispatcher is function:
         raise DSGEError("pymc_dsge runs only compiled. Unset NUMBA_DISABLE_JIT.")
     template = dispatcher.get_call_template
@@ -38,13 +49,14 @@ def entry_point(function: Callable[..., Any]) -> Any:
     arrives there turns into a `SystemError`.
     """
     with caching() as cached:
-        return numba.njit(cache=cached, nogil=True, **OPTIONS)(_versioned(function))
+        decorate = numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_ENTRY_OPTIONS)
+        return decorate(_versioned(function))
 
 
 def c_function(function: Callable[..., Any], signature: Any) -> int:
     """Compile a C function now, or load it from the cache. Returns its address."""
     with caching() as cached:
-        compiled = numba.cfunc(signature, cache=cached, **OPTIONS)(_versioned(function))
+        compiled = numba.cfunc(signature, cache=cached, **_ENTRY_OPTIONS)(_versioned(function))
     _C_FUNCTIONS.append(compiled)
     return int(compiled.address)
 

@@ -22,8 +22,7 @@ from numba.extending import (
     infer_getattr,
     intrinsic,
     lower_builtin,
-    lower_getattr,
-    make_attribute_wrapper,
+    lower_getattr_generic,
     models,
     register_model,
     type_callable,
@@ -61,13 +60,9 @@ class _VectorModel(models.PrimitiveModel):
 
 
 @register_model(MatrixType)
-class _MatrixModel(models.StructModel):
+class _MatrixModel(models.PrimitiveModel):
     def __init__(self, manager: Any, front_type: Any) -> None:
-        super().__init__(manager, front_type, [(field, _int) for field in _FIELDS])
-
-
-for _field in _FIELDS:
-    make_attribute_wrapper(MatrixType, _field, _field)
+        super().__init__(manager, front_type, ir.LiteralStructType([_INT64] * len(_FIELDS)))
 
 
 def primitive(signature: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -134,13 +129,17 @@ def matrix_at(b: Any, address: Any, rows: Any, columns: Any, stride: Any) -> Any
 class _MatrixAttributes(AttributeTemplate):
     key = MatrixType
 
-    def resolve_T(self, _: Any) -> Any:
-        return _transposed
+    def generic_resolve(self, _: Any, name: str) -> Any:
+        if name == "T":
+            return _transposed
+        return _int if name in _FIELDS else None
 
 
-@lower_getattr(MatrixType, "T")
-def _flip(_: Any, b: Any, kind: Any, A: Any) -> Any:
-    return _pack(b, *(b.extract_value(A, field) for field in (0, 2, 1, 3)))
+@lower_getattr_generic(MatrixType)
+def _attribute(_: Any, b: Any, kind: Any, A: Any, name: str) -> Any:
+    if name == "T":
+        return _pack(b, *(b.extract_value(A, field) for field in (0, 2, 1, 3)))
+    return b.extract_value(A, _FIELDS.index(name))
 
 
 @type_callable(operator.getitem)

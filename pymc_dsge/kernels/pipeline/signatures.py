@@ -1,0 +1,42 @@
+"""Work out the types of an operation once, where Numba would at every use and on every pass.
+
+To type `a + b`, Numba tries each of the many things that can be added until one fits.
+"""
+
+import copy
+from functools import cache
+from typing import Any
+
+from numba import types
+from numba.extending import models, register_model
+
+
+class _Remembering(types.Function):
+    """An operator or a function that keeps the signature that it found for some arguments."""
+
+    def __init__(self, templates: Any) -> None:
+        super().__init__(templates)
+        self._signatures: dict[Any, Any] = {}
+
+    def get_call_type(self, context: Any, args: Any, kws: Any) -> Any:
+        key = tuple(args), tuple(dict(kws).items())
+        if key not in self._signatures:
+            self._signatures[key] = super().get_call_type(context, args, kws)
+        return self._signatures[key]
+
+
+register_model(_Remembering)(models.OpaqueModel)
+_remembering = cache(_Remembering)
+
+
+@cache
+def remembering_context(numbas: Any) -> Any:
+    """A view of Numba's typing context, in which every function remembers its signatures."""
+
+    def resolve_value_type(value: Any) -> Any:
+        kind = numbas.resolve_value_type(value)
+        return _remembering(kind.templates) if type(kind) is types.Function else kind
+
+    context = copy.copy(numbas)
+    context.resolve_value_type = resolve_value_type
+    return context
