@@ -5,8 +5,8 @@ import math
 from pymc_dsge.compiler.prior import Prior
 
 
-def kernel_row(prior: Prior) -> tuple[float, ...]:
-    """Its row in the table of `kernels.sampling.prior`.
+def kernel_row(prior: Prior, log_mass: float = 0.0) -> tuple[float, ...]:
+    """Its row in the table of `kernels.sampling.prior`, for its density over exp(log_mass).
 
     With u = (x - location) / scale, every shape has the log density
     constant + left log(u) + right log(1 - u) - rate u^power.
@@ -29,4 +29,9 @@ def kernel_row(prior: Prior) -> tuple[float, ...]:
         at_mean += right * math.log1p(-u)
     at_mean -= rate * u**power
     constant = 0.0 if prior.flat else float(prior.distribution.logpdf(prior.mean)) - at_mean
-    return prior.lower, prior.upper, location, scale, constant, left, right, rate, power
+    return prior.lower, prior.upper, location, scale, constant - log_mass, left, right, rate, power
+
+
+def flat_row(lower: float, upper: float) -> tuple[float, ...]:
+    """The row of a density of 1, which leaves only the Jacobian."""
+    return lower, upper, 0, 1, 0, 0, 0, 0, 1

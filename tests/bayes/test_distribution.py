@@ -36,10 +36,43 @@ def test_value_and_gradient_share_one_node(nk, nk_data, mode):
         wrapper = context.logp_dlogp_function(ravel_inputs=True, mode=mode)
         function = wrapper._pytensor_function  # noqa: SLF001  (no public name)
         value, (slope,) = pickle.loads(pickle.dumps(function))(np.array([2.0]))
-    ops = [type(node.op) for node in function.maker.fgraph.apply_nodes]
-    assert (ops.count(LogLikelihood), ops.count(LogLikelihoodAndGradient)) == (0, 1)
+    (op,) = _likelihood_ops(function)
+    assert isinstance(op, LogLikelihoodAndGradient)
+    assert not op.by_period
     below, at, above = (nk.loglik({"phi": 2 + h}, nk_data) for h in (-1e-5, 0, 1e-5))
     assert (value, slope) == pytest.approx((at, (above - below) / 2e-5))
+
+
+def _likelihood_ops(function):
+    ops = (node.op for node in function.maker.fgraph.apply_nodes)
+    return [op for op in ops if isinstance(op, LogLikelihood | LogLikelihoodAndGradient)]
+
+
+@pytest.mark.parametrize(("presample", "blank"), [(0, False), (2, False), (2, True)])
+def test_a_sum_asks_for_the_total_and_the_terms_do_not(nk, presample, blank):
+    data = simulated_data(nk, 12)
+    if blank:
+        data.iloc[5] = np.nan
+    with pm.Model() as context:
+        observed = dsge.dsge_likelihood(
+            "obs", nk, {"phi": pm.Flat("phi")}, data, presample=presample
+        )
+    below, at, above = (
+        nk.loglik({"phi": 2 + h}, data, presample=presample) for h in (-1e-5, 0, 1e-5)
+    )
+    (phi,), (terms,) = context.value_vars, context.logp(observed, sum=False)
+    slope = (above - below) / 2e-5
+    interpreted = pytensor.compile.mode.Mode("py", "fast_run")
+    for output, expected, by_period in [
+        (context.logp(), at, False),
+        (context.dlogp(), slope, False),
+        (pt.grad(3 * context.logp(), phi), 3 * slope, False),
+        (terms[1:].sum() + terms[0], at, True),
+        (pt.grad(terms[1:].sum(), phi) + pt.grad(terms[0], phi), slope, True),
+    ]:
+        function = pytensor.function([phi], output, mode=interpreted)
+        assert {op.by_period for op in _likelihood_ops(function)} == {by_period}
+        assert function(2.0) == pytest.approx(expected)
 
 
 def test_gradient_of_a_nonlinear_function_of_the_terms(nk, nk_data):

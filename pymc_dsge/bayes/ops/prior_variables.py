@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
-from pymc.distributions.transforms import Interval
 from pytensor.tensor.variable import TensorVariable
 
+from pymc_dsge.bayes.ops.prior_logp import PriorInterval
 from pymc_dsge.common.arguments import positions
 from pymc_dsge.compiler.compiled import CompiledModel
 from pymc_dsge.compiler.prior import TAIL
@@ -144,7 +144,7 @@ def _variable(name: str, prior: Prior) -> TensorVariable:
         # PyMC draws from some truncated families by rejection, which needs enough attempts.
         family, options = pm.Truncated, {"max_n_steps": int(min(1e4 + 50 / prior.mass, 1e7))}
     # The transform keeps samplers within Dynare's support, whatever the distribution's own.
-    transform = Interval(*bounds)
+    transform = PriorInterval(prior, log_mass=math.log(prior.mass) if _is_cut(prior) else 0.0)
     variable = family(name, *arguments, **options, default_transform=transform)
     variable.tag.dsge_prior = prior, transform
     if prior.flat:  # a density knows only its value variables

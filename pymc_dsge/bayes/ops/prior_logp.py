@@ -1,0 +1,95 @@
+"""Have a model's log density take each of a file's priors as `LogPrior` nodes.
+
+The variables stay PyMC's own distributions. Their stock graphs have dozens of nodes each, which
+take minutes to compile, so they are passed over wherever a variable has its `PriorInterval`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+from pymc.distributions.transforms import Interval
+from pymc.logprob.abstract import MeasurableOp, ValuedRV, _logprob
+from pymc.logprob.rewriting import logprob_rewrites_db
+from pymc.logprob.transform_value import TransformedValue
+from pytensor.graph.basic import Apply, Variable
+from pytensor.graph.op import Op
+from pytensor.graph.rewriting.basic import in2out, node_rewriter
+
+from pymc_dsge.bayes.ops import prior_rewrites  # noqa: F401  (importing registers them)
+from pymc_dsge.bayes.ops.prior_op import LogPrior
+from pymc_dsge.compiler.prior import Prior
+from pymc_dsge.compiler.prior_table import flat_row, kernel_row
+
+
+class PriorInterval(Interval):
+    """PyMC's transform for a prior's support. `log_mass` is what PyMC renormalises the prior by."""
+
+    def __init__(self, prior: Prior, log_mass: float) -> None:
+        self.lower, self.upper = np.array([prior.lower, prior.upper])
+        super().__init__(self.lower, self.upper)
+        self.table = np.array([kernel_row(prior, log_mass)], float)
+
+    def forward(self, value: Any, *inputs: Any) -> Any:
+        return pt.log(value - self.lower) - pt.log(self.upper - value)
+
+    def backward(self, value: Any, *inputs: Any) -> Any:
+        if not _is_scalar(value):
+            return super().backward(value, *inputs)
+        return LogPrior(jacobian=True).at(self.table, value).x
+
+    def log_jac_det(self, value: Any, *inputs: Any) -> Any:
+        if not _is_scalar(value):
+            return super().log_jac_det(value, *inputs)
+        table = np.array([flat_row(self.lower, self.upper)], float)
+        return LogPrior(jacobian=True).at(table, value).log_density
+
+
+def _is_scalar(value: Any) -> bool:
+    return isinstance(value, Variable) and value.type == pt.dscalar
+
+
+class _MarkedPrior(MeasurableOp, Op):
+    """Stands in for the `stock` distribution, with the same inputs, while PyMC derives a logp."""
+
+    def __init__(self, stock: Op, transform: PriorInterval) -> None:
+        self.stock, self.transform = stock, transform
+
+    def make_node(self, *inputs: Any) -> Apply:
+        return Apply(self, inputs, [pt.dscalar()])
+
+    def perform(self, node: Apply, inputs: Sequence[Any], outputs: list[Any]) -> None:
+        raise NotImplementedError("A marked prior has a density, but no value.")
+
+
+@node_rewriter([ValuedRV])
+def _mark_prior(fgraph: Any, node: Apply) -> list[Any] | None:
+    variable, value = node.inputs
+    _, transform = getattr(variable.tag, "dsge_prior", (None, None))
+    if transform is None or getattr(value.tag, "transform", None) is not transform:
+        return None
+    marked = _MarkedPrior(variable.owner.op, transform)(*variable.owner.inputs)
+    return [node.op(marked, value)]
+
+
+# Last, so that PyMC's own rewrites see only its own distributions.
+logprob_rewrites_db.register("mark_dsge_priors", in2out(_mark_prior), "basic", position=4.5)
+
+
+@_logprob.register(_MarkedPrior)
+def _log_density(op: _MarkedPrior, values: Sequence[Any], *inputs: Any, **options: Any) -> Any:
+    (value,), table = values, op.transform.table
+    if value.owner and isinstance(value.owner.op, TransformedValue):
+        x, z = value.owner.inputs
+        if _is_own_value(x, table, z):
+            return LogPrior(jacobian=False).at(table, z).log_density
+    return _logprob(op.stock, values, *inputs, **options)
+
+
+def _is_own_value(x: Any, table: np.ndarray, z: Any) -> bool:
+    """Whether x is z in the prior's own units, which it is not under a user's transform."""
+    node = x.owner
+    if node is None or not isinstance(node.op, LogPrior):
+        return False
+    return node.inputs[1] is z and np.array_equal(node.inputs[0].data, table)
