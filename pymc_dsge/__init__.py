@@ -164,8 +164,9 @@ __all__ = [
     "ytd_to_flows",
 ]
 
-# Each layer is imported on first use, so that solving a model does not wait for PyMC.
-_LAYERS = ("data", "model", "analysis", "diagnosis", "plots", "report", "bayes")
+# Each layer is imported on first use, so that solving a model does not wait for PyMC. The
+# first does the same with its own modules.
+_LAYERS = ("bayes", "data", "model", "diagnosis", "analysis", "plots", "report")
 
 
 def __getattr__(name: str) -> Any:

@@ -41,6 +41,22 @@ def test_the_only_circle_is_the_annotation_of_a_solutions_model():
     TopologicalSorter(imports).prepare()
 
 
+def test_check_needs_no_scipy_stats_and_the_pymc_model_no_plots():
+    script = """if True:
+        import contextlib, io, sys, pymc_dsge as dsge
+        from pymc_dsge.cli import main
+        with contextlib.redirect_stdout(io.StringIO()):
+            main(["check", "textbook_nk", "--data", "us"])
+        print(sorted({"xarray", "pymc", "scipy.stats", "scipy.optimize"} & sys.modules.keys()))
+        dsge.priors, dsge.dsge_likelihood
+        print(sorted({"pymc_dsge.plots", "pymc_dsge.bayes.sampling"} & sys.modules.keys()))
+    """
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.splitlines() == ["[]", "[]"]
+
+
 def test_a_likelihood_needs_no_xarray_and_a_solution_no_pymc():
     script = """if True:
         import sys, pymc_dsge as dsge

@@ -16,7 +16,7 @@ from pymc_dsge.bayes.smc.sampling import DaskClient, sample_particles
 from pymc_dsge.common.aliases import InferenceData, RandomSeed
 from pymc_dsge.common.interrupts import guarded
 from pymc_dsge.common.sampler_options import Options, read_options
-from pymc_dsge.diagnosis import sampling_findings
+from pymc_dsge.diagnosis.chains import sampling_findings
 from pymc_dsge.errors import SamplingWarning, warn
 from pymc_dsge.finding import Finding
 

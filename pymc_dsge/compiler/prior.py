@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pymc_dsge.common.arrays import Floats
+from pymc_dsge.compiler.families import Whole, fit
 from pymc_dsge.modfile import PriorShape
 
 if TYPE_CHECKING:
@@ -64,44 +65,12 @@ class Prior:
     flat: bool = False
 
     @cached_property
-    def _arguments(self) -> tuple[float, ...]:
-        """The shape parameters of SciPy's distribution, then its location and its scale."""
-        mean, width = self.mean - self.origin, self.end - self.origin
-        precision = (mean / self.sd) ** 2
-        match self.shape:
-            case "normal":
-                return self.mean, self.sd
-            case "uniform":
-                return self.origin, width
-            case "beta":
-                a = (1 - mean / width) * precision - mean / width
-                return a, a * (width / mean - 1), self.origin, width
-            case "gamma":
-                return precision, self.origin, mean / precision
-            case "inv_gamma2":
-                return 2 + precision, self.origin, mean * (1 + precision)
-            case "inv_gamma1":
-                a, scale = _fit_inverse_gamma_1(precision)
-                return a, -2.0, self.origin, mean * scale
-            case "weibull":
-                k = _fit_weibull(precision)
-                return k, self.origin, mean / math.gamma(1 + 1 / k)
-
-    @cached_property
     def distribution(self) -> rv_frozen:
         """The whole distribution, before it is cut, as a frozen one of ``scipy.stats``."""
-        from scipy import stats  # a second to import, which solving a model need not wait for
+        from scipy import stats  # slow to import, and only users need it
 
-        family = {
-            "normal": stats.norm,
-            "uniform": stats.uniform,
-            "beta": stats.beta,
-            "gamma": stats.gamma,
-            "inv_gamma1": stats.gengamma,
-            "inv_gamma2": stats.invgamma,
-            "weibull": stats.weibull_min,
-        }
-        return family[self.shape](*self._arguments)
+        family, shapes, location, scale = whole_of(self)
+        return getattr(stats, family.scipy_name)(*shapes, location, scale)
 
     def __getstate__(self) -> dict[str, Any]:
         """SciPy's frozen distribution is large and slow to pickle."""
@@ -110,12 +79,12 @@ class Prior:
     @cached_property
     def lower(self) -> float:
         """The lower end of the support, after the cut."""
-        return max(self.bounds[0], float(self.distribution.ppf(self.tail)))
+        return max(self.bounds[0], float(whole_of(self).quantile(self.tail)))
 
     @cached_property
     def upper(self) -> float:
         """The upper end of the support, after the cut."""
-        return min(self.bounds[1], float(self.distribution.isf(self.tail)))
+        return min(self.bounds[1], float(whole_of(self).quantile(self.tail, upper=True)))
 
     @cached_property
     def mass(self) -> float:
@@ -125,7 +94,8 @@ class Prior:
     @cached_property
     def _share(self) -> float:
         """The probability that the whole distribution gives to [lower, upper]."""
-        return float(self.distribution.cdf(self.upper) - self.distribution.cdf(self.lower))
+        cdf = whole_of(self).cdf
+        return float(cdf(self.upper) - cdf(self.lower))
 
     def log_density(self, x: ArrayLike) -> Floats:
         """The log density as Dynare reports it, which is not renormalised after the cut.
@@ -149,7 +119,7 @@ class Prior:
         """
         x = np.asarray(x, dtype=float)
         lower, upper = self.bounds if self.flat else (self.lower, self.upper)
-        inside = 0.0 if self.flat else self.distribution.logpdf(x)
+        inside = 0.0 if self.flat else whole_of(self).log_density(x)
         return np.where((lower <= x) & (x <= upper), inside, -np.inf)
 
     def density(self, x: ArrayLike) -> Floats:
@@ -195,7 +165,7 @@ class Prior:
         >>> prior.cdf([0.5, 0.9]).round(3).tolist()
         [0.013, 0.955]
         """
-        cdf = self.distribution.cdf
+        cdf = whole_of(self).cdf
         return np.clip((cdf(x) - cdf(self.lower)) / self._share, 0, 1)
 
     def quantile(self, q: ArrayLike) -> Floats:
@@ -218,8 +188,8 @@ class Prior:
         >>> prior.quantile([0.05, 0.95]).round(3).tolist()
         [0.57, 0.897]
         """
-        below = self.distribution.cdf(self.lower)
-        x = self.distribution.ppf(below + self._share * np.asarray(q, dtype=float))
+        whole = whole_of(self)
+        x = whole.quantile(whole.cdf(self.lower) + self._share * np.asarray(q, dtype=float))
         return np.clip(x, self.lower, self.upper)
 
     def draw(self, size: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
@@ -248,28 +218,9 @@ class Prior:
         return self.quantile(rng.random(size))
 
 
-def _fit_inverse_gamma_1(precision: float) -> tuple[float, float]:
-    """(a, scale) such that scale / sqrt(Gamma(a)) has mean 1 and variance 1 / precision."""
-    from scipy.optimize import brentq
-    from scipy.special import poch
-
-    def excess(log_gap: float) -> float:
-        mean_over_scale = 1 / poch(math.exp(log_gap) + 0.5, 0.5)
-        return log_gap + 2 * math.log(mean_over_scale) + math.log1p(1 / precision)
-
-    a = 1 + math.exp(brentq(excess, -700, 40, xtol=1e-14)) if precision > 1e-200 else 1.0
-    return a, float(poch(a - 0.5, 0.5))
-
-
-def _fit_weibull(precision: float) -> float:
-    from scipy.optimize import brentq
-
-    def excess(log_k: float) -> float:
-        inverse = math.exp(-log_k)
-        spread = math.lgamma(1 + 2 * inverse) - 2 * math.lgamma(1 + inverse)
-        return spread - math.log1p(1 / precision)
-
-    return math.exp(brentq(excess, -5, 20, xtol=1e-14))
+def whole_of(prior: Prior) -> Whole:
+    """`Prior.distribution` without `scipy.stats`."""
+    return fit(prior.shape, prior.mean, prior.sd, prior.origin, prior.end)
 
 
 def largest_finite_sd(shape: PriorShape, mean: float, origin: float, end: float) -> float:

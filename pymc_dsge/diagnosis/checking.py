@@ -10,7 +10,6 @@ from functools import lru_cache
 
 from pymc_dsge.common.aliases import Data, InferenceData, Init
 from pymc_dsge.compiler.compiled import CompiledModel
-from pymc_dsge.diagnosis.chains import sampling_findings
 from pymc_dsge.diagnosis.declarations import declaration_findings
 from pymc_dsge.diagnosis.likelihood import idle_parameters, singularity
 from pymc_dsge.diagnosis.outliers import outliers
@@ -119,7 +118,11 @@ def check(
     else:
         compiled = compiled_of(model)
         result = check_inputs(compiled.name, lambda: compiled, read, init)
-    return result if idata is None else _with_findings(result, sampling_findings(idata))
+    if idata is None:
+        return result
+    from pymc_dsge.diagnosis.chains import sampling_findings  # only draws need xarray
+
+    return _with_findings(result, sampling_findings(idata))
 
 
 def own_sample(model: CompiledModel, read: Callable[[], Sample]) -> Sample | None:

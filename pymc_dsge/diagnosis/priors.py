@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from pymc_dsge.compiler.compiled import CompiledModel
-from pymc_dsge.compiler.prior import largest_finite_sd
+from pymc_dsge.compiler.prior import largest_finite_sd, whole_of
 from pymc_dsge.finding import Finding, in_words
 from pymc_dsge.model import Prior
 from pymc_dsge.modfile import Estimated
@@ -46,11 +46,11 @@ def _infinite_edges(prior: Prior) -> list[float]:
     """The ends of the support at which the density is infinite, unless the bounds cut them off."""
     if prior.shape not in ("beta", "gamma", "weibull"):
         return []
-    (a, b), (lower, upper) = prior.distribution.args[:2], prior.bounds
+    shapes, (lower, upper) = whole_of(prior).shapes, prior.bounds
     edges = []
-    if a < 1 - 1e-9 and lower <= prior.origin:
+    if shapes[0] < 1 - 1e-9 and lower <= prior.origin:
         edges.append(prior.origin)
-    if prior.shape == "beta" and b < 1 - 1e-9 and upper >= prior.end:
+    if prior.shape == "beta" and shapes[1] < 1 - 1e-9 and upper >= prior.end:
         edges.append(prior.end)
     return edges
 

@@ -6,6 +6,7 @@ from scipy import integrate, stats
 
 import pymc_dsge as dsge
 from pymc_dsge.compiler.compiled import CompiledModel
+from pymc_dsge.compiler.prior import whole_of
 from pymc_dsge.model import DSGEModel
 from pymc_dsge.modfile import parse_mod
 
@@ -33,6 +34,35 @@ def with_prior(line):
 )
 def test_log_density(line, x, expected):
     assert with_prior(line).log_prior({"a": x}) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "normal_pdf, -1, 3",
+        "uniform_pdf, , , -1, 3",
+        "beta_pdf, 0.7, 0.1",
+        "beta_pdf, 0.5, 0.4",  # infinite at both ends
+        "beta_pdf, 0.2, 0.01, -1, 2",
+        "gamma_pdf, 2, 0.05",
+        "gamma_pdf, 2, 2",
+        "gamma_pdf, 2, 3, 1",
+        "inv_gamma_pdf, 0.1, inf",
+        "inv_gamma_pdf, 1, 0.01, 0.5",
+        "inv_gamma2_pdf, 0.5, 0.25",
+        "weibull_pdf, 2, 0.5, 1",
+        "weibull_pdf, 2, 5",
+    ],
+)
+def test_the_families_are_scipys(line):
+    prior = with_prior(line).priors["a"]
+    ours, scipys = whole_of(prior), prior.distribution
+    q = np.array([-0.1, 0, 1e-15, 1e-10, 0.01, 0.5, 0.9, 1, np.nan])
+    np.testing.assert_allclose(ours.quantile(q), scipys.ppf(q), rtol=1e-12)
+    np.testing.assert_allclose(ours.quantile(q, upper=True), scipys.isf(q), rtol=1e-12)
+    x = np.r_[scipys.ppf(q[3:-2]), prior.mean - 9, prior.mean + 9, -1e9, 1e9, np.nan]
+    np.testing.assert_allclose(ours.cdf(x), scipys.cdf(x), rtol=1e-12)
+    np.testing.assert_allclose(ours.log_density(x), scipys.logpdf(x), rtol=1e-11, atol=1e-10)
 
 
 @settings(max_examples=40)

@@ -13,7 +13,7 @@ from pytensor.tensor.variable import TensorVariable
 from pymc_dsge.bayes.ops.prior_logp import PriorInterval
 from pymc_dsge.common.arguments import positions
 from pymc_dsge.compiler.compiled import CompiledModel
-from pymc_dsge.compiler.prior import TAIL
+from pymc_dsge.compiler.prior import TAIL, whole_of
 from pymc_dsge.errors import ArgumentError, warn
 from pymc_dsge.finding import in_words
 from pymc_dsge.model import DSGEModel, Prior, compiled_of
@@ -162,7 +162,8 @@ class _Distribution(NamedTuple):
 
 def _distribution(prior: Prior) -> _Distribution:
     # PyTensor stores a Python float in 32 bits if it fits, and then takes its log in 32 bits.
-    *shapes, location, scale = np.array(prior.distribution.args)
+    whole = whole_of(prior)
+    *shapes, location, scale = np.array([*whole.shapes, whole.location, whole.scale])
     match prior.shape:
         case "normal":
             return _Distribution(pm.Normal, (location, scale), {})
@@ -194,7 +195,7 @@ class _LocationScale:
     prior: Prior
 
     def _standard(self, size: Any = None) -> Any:
-        a, b = np.array(self.prior.distribution.args[:2])
+        shapes = np.array(whole_of(self.prior).shapes)
         family = {
             "beta": pm.Beta,
             "gamma": pm.Gamma,
@@ -202,7 +203,7 @@ class _LocationScale:
             "inv_gamma2": pm.InverseGamma,
             "weibull": pm.Weibull,
         }[self.prior.shape]
-        return family.dist(a, b if family is pm.Beta else 1.0, size=size)
+        return family.dist(shapes[0], shapes[1] if family is pm.Beta else 1.0, size=size)
 
     @property
     def _power(self) -> int:

@@ -11,6 +11,7 @@ from lark import Lark, Tree, UnexpectedInput
 
 from pymc_dsge.errors import did_you_mean
 from pymc_dsge.matlab.values import parse_float
+from pymc_dsge.modfile.grammars import parser_of
 from pymc_dsge.modfile.limits import MAX_MACRO_STEPS
 from pymc_dsge.modfile.macros import values
 from pymc_dsge.modfile.macros.values import FUNCTIONS, MacroError, Value, expect, is_true
@@ -23,8 +24,7 @@ _STEPS_PER_CHARACTER = 6  # parsing is slow beside evaluating
 
 @cache
 def _parser() -> Lark:
-    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic")
+    return parser_of(Path(__file__).with_name("grammar.lark"))
 
 
 class Macros:

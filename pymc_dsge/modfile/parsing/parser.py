@@ -9,6 +9,7 @@ from lark import Lark, UnexpectedCharacters, UnexpectedToken
 from pymc_dsge.matlab import Line
 from pymc_dsge.matlab.folder import Folder
 from pymc_dsge.matlab.tokens import Phrase, phrases
+from pymc_dsge.modfile.grammars import parser_of
 from pymc_dsge.modfile.parsing.commands import read_command
 from pymc_dsge.modfile.parsing.splitting import Piece, blanked, split
 from pymc_dsge.modfile.parsing.syntax import Statement, StatementBuilder
@@ -19,8 +20,7 @@ from pymc_dsge.modfile.source import Source
 
 @cache
 def _parser() -> Lark:
-    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", transformer=StatementBuilder())
+    return parser_of(Path(__file__).with_name("grammar.lark"), StatementBuilder)
 
 
 def parse(source: Source, folder: Folder) -> list[Statement | Phrase]:
