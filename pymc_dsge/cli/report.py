@@ -41,6 +41,6 @@ def show_and_write(model: CompiledModel, idata: InferenceData, folder: Path) -> 
         terminal.show_paragraph(f"Warning: {warning}")
     write_text(folder / SUMMARY, csv_table(summary))
 
-    from pymc_dsge.report.page import render_page  # imports Matplotlib
+    from pymc_dsge.report.page import render_page
 
     write_text(folder / REPORT, render_page(model, idata, summary))

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from pymc_dsge.charts.chart import GREY, INK
+from pymc_dsge.charts.layout import Grid, wrap
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.plots import panels
 
@@ -44,15 +46,14 @@ def plot_compare(table: pd.DataFrame) -> Figure:
         raise ArgumentError("plot_compare takes the table that compare returns.")
     rows = np.arange(len(table))
     upper, lower = rows - _OFFSET, rows + _OFFSET
-    figure, ((left, right),) = panels.grid(
-        panels.pyplot_figure, (1, 2), (2.9, 0.45 * len(table) + 0.3), left=0.9, top=0.15
-    )
+    grid = Grid((1, 2), (2.9, 0.45 * len(table) + 0.3), left=0.9, top=0.15)
+    figure, (left, right) = panels.new_figure(grid, 2)
     as_written = left.errorbar(
         table["log_marginal_likelihood"],
         upper,
         xerr=2 * table["se"],
         fmt="o",
-        color=panels.INK,
+        color=INK,
         markersize=4,
         capsize=3,
         label="prior as written, with two standard errors",
@@ -61,19 +62,19 @@ def plot_compare(table: pd.DataFrame) -> Figure:
         table["renormalized_log_marginal_likelihood"],
         lower,
         "D",
-        color=panels.GREY,
+        color=GREY,
         markerfacecolor="white",
         markersize=4,
         label="prior renormalised to the determinacy region",
     )
-    bars = right.barh(upper, table["probability"], 0.22, color=panels.INK)
-    right.barh(lower, table["renormalized_probability"], 0.22, color="white", edgecolor=panels.GREY)
+    bars = right.barh(upper, table["probability"], 0.22, color=INK)
+    right.barh(lower, table["renormalized_probability"], 0.22, color="white", edgecolor=GREY)
     right.bar_label(bars, fmt="%.3f", padding=3, fontsize=8)
     for ax, title in ((left, "log marginal likelihood"), (right, "posterior probability")):
         panels.tidy(ax)
         panels.set_title(ax, title)
         ax.set(ylim=(len(table) - 0.5, -0.5), yticks=[])
     right.set(xlim=(0, 1.15), xticks=[0, 0.5, 1])
-    left.set_yticks(rows, [panels.wrap(str(name), 1.3) for name in table.index], **panels.PLAIN)
+    left.set_yticks(rows, [wrap(str(name), 1.3) for name in table.index], **panels.PLAIN)
     panels.add_legend(figure, [as_written, renormalized])
     return figure

@@ -1,11 +1,16 @@
 """The convergence diagnostics of Brooks and Gelman (1998)."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from pymc_dsge.plots import curves, panels
-from pymc_dsge.plots.selection import field
+from pymc_dsge.charts import curves
+from pymc_dsge.charts.chart import GREY
+from pymc_dsge.charts.layout import titled_grid
+from pymc_dsge.charts.selection import field
+from pymc_dsge.plots import panels
 
 _MEASURES = {"interval": "80% interval", "variance": "variance", "third moment": "third moment"}
 
@@ -51,24 +56,27 @@ def plot_convergence(convergence: xr.Dataset) -> Figure:
     mpsrf = field(convergence, "mpsrf", "multivariate_convergence")
     measures = list(_MEASURES) if "pooled" in convergence else []
     titles = [f"log posterior: {_MEASURES[name]}" for name in measures]
-    figure, axes = panels.titled_panels(
-        panels.pyplot_figure, ["potential scale reduction", *titles]
-    )
+    grid = titled_grid(["potential scale reduction", *titles])
+    figure, axes = panels.new_figure(grid, len(grid.titles))
     first, *others = axes
     x = convergence["length"]
     factors = [
-        *first.plot(x, np.sqrt(mpsrf), label="square root of MPSRF", **curves.style(0)),
-        *first.plot(x, convergence["r_hat"], label="largest R-hat", **curves.style(1)),
+        *first.plot(x, np.sqrt(mpsrf), label="square root of MPSRF", **_style(0)),
+        *first.plot(x, convergence["r_hat"], label="largest R-hat", **_style(1)),
     ]
-    first.axhline(1, color=panels.GREY, linewidth=0.6)
+    first.axhline(1, color=GREY, linewidth=0.6)
     spreads = []
     for ax, name in zip(others, measures, strict=True):
         spread = convergence.sel(measure=name)
         spreads = [
-            *ax.plot(x, spread["pooled"], label="pooled", **curves.style(4)),
-            *ax.plot(x, spread["within"], label="within chains", **curves.style(2)),
+            *ax.plot(x, spread["pooled"], label="pooled", **_style(4)),
+            *ax.plot(x, spread["within"], label="within chains", **_style(2)),
         ]
     for ax in axes:
-        panels.tidy(ax, whole_x=True)
+        panels.tidy(ax, "whole")
     panels.add_legend(figure, factors + spreads, "By the number of draws in each chain")
     return figure
+
+
+def _style(number: int) -> dict[str, Any]:
+    return panels.stroke(curves.pen(number, 1.5))

@@ -1,15 +1,18 @@
 """Fan charts of forecasts."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
-from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from pymc_dsge.charts import timeline
+from pymc_dsge.charts.chart import DOTTED, GREY, Chart, Line, Panel, Pen, labelled
+from pymc_dsge.charts.fans import Fan, fan_legend, fan_marks
+from pymc_dsge.charts.selection import choose_variables, field, labels_along, stack_draws, with_dims
 from pymc_dsge.common.aliases import Data
 from pymc_dsge.common.arguments import Names, whole_number
-from pymc_dsge.plots import panels, timeline
-from pymc_dsge.plots.fans import Fan, draw_fan
-from pymc_dsge.plots.selection import choose_variables, field, labels_along, stack_draws, with_dims
+from pymc_dsge.plots.drawing import draw
 
 
 def plot_forecast(
@@ -72,26 +75,26 @@ def plot_forecast(
     fan = Fan.of_normal_mixture(means, stds)
     time = timeline.time_axis(mean.coords.get("time", mean["horizon"]))
     timeline.check_dates(data, time)
-    figure, axes = timeline.series_panels(panels.pyplot_figure, labels_along(both, "variable"))
-    handles: dict[object, Artist] = {}
-    span = time.x
-    for panel, (ax, name) in enumerate(zip(axes, names, strict=True)):
-        drawn = draw_fan(ax, time.x, fan.select(panel))
+    contents, entries, span = [], [], time.x
+    for panel, name in enumerate(names):
+        marks = fan_marks(time.x, fan.select(panel))
+        entries += fan_legend(marks)
         if observed := timeline.observed_series(data, name, forecast):
-            past, values = observed.x[-history:], observed.values[-history:]
-            drawn += ax.plot(past, values, **timeline.DATA_LINE)
+            past = Line(
+                observed.x[-history:], observed.values[-history:], timeline.DATA_PEN, "data"
+            )
             # A dotted link from the last observation to the first forecast.
-            link = [past[-1], time.x[0]], [values[-1], fan.median[panel, 0]]
-            ax.plot(*link, ":", color=panels.GREY, lw=0.8)
-            span = np.append(past, time.x)
-        handles |= {artist.get_label(): artist for artist in drawn}
-    timeline.label_time(axes, timeline.TimeAxis(span, time.dated))
+            x, y = np.array([[past.x[-1], time.x[0]], [past.y[-1], fan.median[panel, 0]]])
+            marks += [past, Line(x, y, Pen(GREY, 0.8, DOTTED))]
+            entries.append(past)
+            span = np.append(past.x, time.x)
+        contents.append(marks)
+    axis = timeline.TimeAxis(span, time.dated).axis
     if len(span) > 1:
-        for ax in axes:
-            ax.set_xlim(span.min(), span.max())
+        axis = replace(axis, limits=(span.min(), span.max()))
     if len(means) > 1:
         caption = "Forecasts; the bands cover future shocks, the state and the parameters"
     else:
         caption = "Forecasts; the bands cover future shocks and the state"
-    panels.add_legend(figure, list(handles.values()), caption)
-    return figure
+    grid = timeline.series_grid(labels_along(both, "variable"))
+    return draw(Chart(grid, [Panel(marks, axis) for marks in contents], labelled(entries), caption))

@@ -1,5 +1,6 @@
 """Policy frontiers, in two or three dimensions."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import Any
@@ -11,10 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from pymc_dsge.charts import curves
+from pymc_dsge.charts.layout import Grid, height_of, wrap
+from pymc_dsge.charts.selection import choose, field, labels_along, names_along, with_dims
 from pymc_dsge.common.arguments import Names
 from pymc_dsge.errors import ArgumentError
-from pymc_dsge.plots import curves, panels
-from pymc_dsge.plots.selection import choose, field, labels_along, names_along, with_dims
+from pymc_dsge.plots import panels
+
+_AXIS_LABEL: dict[str, Any] = panels.PLAIN | {"fontsize": 9.5}
 
 
 def plot_frontier(
@@ -57,29 +62,22 @@ def plot_frontier(
     regimes: Mapping[Any, Any] = frontiers if several and frontiers else {"": frontiers}
     variances = _variances(regimes, variables)
     first, *_ = variances.values()
-    labels = [panels.wrap(f"variance of {x}", 2.4) for x in labels_along(first, "variable")]
+    labels = [wrap(f"variance of {x}", 2.4) for x in labels_along(first, "variable")]
     if len(labels) not in (2, 3):
         raise ArgumentError(
             "A frontier is drawn for two or three variables. Choose with variables=."
         )
-    room = panels.height_of(labels)
+    room = height_of(labels)
     shape, panel = ((1, 1), (4.0, 3.0)) if len(labels) == 2 else ((2, 2), (2.9, 2.4))
-    figure, grid = panels.grid(
-        panels.pyplot_figure,
-        shape,
-        panel,
-        left=room + 0.2,
-        between_rows=room + 0.1,
-        between_columns=room + 0.3,
-    )
-    planes = list(grid.flat)
+    grid = Grid(shape, panel, left=room + 0.2, between_rows=room + 0.1, between_columns=room + 0.3)
+    figure, planes = panels.new_figure(grid, math.prod(shape))
     if len(labels) == 3:
         _draw_in_space(_as_3d(figure, planes.pop(0)), variances, labels)
     for ax, (across, up) in zip(planes, combinations(range(len(labels)), 2), strict=True):
         handles = _draw_curves(ax, variances, [across, up])
         panels.tidy(ax)
-        ax.set_xlabel(labels[across], **panels.PLAIN | {"fontsize": 9.5})
-        ax.set_ylabel(labels[up], **panels.PLAIN | {"fontsize": 9.5})
+        ax.set_xlabel(labels[across], **_AXIS_LABEL)
+        ax.set_ylabel(labels[up], **_AXIS_LABEL)
     panels.add_legend(figure, handles if several else [])
     return figure
 
@@ -99,8 +97,8 @@ def _draw_curves(ax: Axes, variances: Mapping[Any, xr.DataArray], rows: list[int
     """One curve for each regime. `rows` are the positions of the variables on the axes."""
     handles: list[Artist] = []
     for number, (name, variance) in enumerate(variances.items()):
-        look = curves.style(number)
-        look.update(marker=curves.marker(number), markersize=3.5, lw=1.2)
+        look = panels.stroke(curves.pen(number, 1.2))
+        look.update(marker=curves.marker(number), markersize=3.5)
         handles += ax.plot(*variance.values[rows], label=str(name), **look)
     return handles
 

@@ -11,11 +11,14 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from pymc_dsge.analysis.determinacy import OUTCOMES
+from pymc_dsge.charts.chart import GREY, Chart, Panel
+from pymc_dsge.charts.fans import Fan, fan_legend, fan_marks
+from pymc_dsge.charts.layout import Grid, titled_grid, wrap
+from pymc_dsge.charts.selection import DRAW_DIMS, choose_variables, labels_along, with_dims
 from pymc_dsge.common.arguments import Names
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.fans import Fan, draw_fan
-from pymc_dsge.plots.selection import DRAW_DIMS, choose_variables, labels_along, with_dims
+from pymc_dsge.plots.drawing import draw
 
 # The fill and the hatching of each of OUTCOMES.
 _LOOKS = (("white", ""), ("#9dbad3", ""), ("#17456b", ""), ("#dedede", "////"), ("#f2d58a", "xxx"))
@@ -60,13 +63,11 @@ def plot_sweep(result: xr.DataArray, *, variables: Names = None) -> Figure:
     result = result.sel(variable=choose_variables(result, variables)).sortby(swept)
     values = result.transpose(..., "variable", swept).values
     fan = Fan.of_draws(values.reshape(-1, *values.shape[-2:]))
-    figure, axes = panels.titled_panels(panels.pyplot_figure, labels_along(result, "variable"))
-    for panel, ax in enumerate(axes):
-        panels.tidy(ax)
-        handles = draw_fan(ax, result[swept].values, fan.select(panel))
-    quantity = str(result.name or "Value").replace("_", " ")
-    panels.add_legend(figure, handles, f"{quantity}, by {swept}")
-    return figure
+    titles = labels_along(result, "variable")
+    contents = [fan_marks(result[swept].values, fan.select(i)) for i in range(len(titles))]
+    caption = f"{str(result.name or 'Value').replace('_', ' ')}, by {swept}"
+    legend = fan_legend(contents[0])
+    return draw(Chart(titled_grid(titles), list(map(Panel, contents)), legend, caption))
 
 
 def plot_determinacy(outcomes: xr.DataArray) -> Figure:
@@ -106,7 +107,7 @@ def plot_determinacy(outcomes: xr.DataArray) -> Figure:
     across, up = _swept_dims(outcomes, (), 2)
     outcomes = outcomes.sortby([across, up]).transpose(..., across, up)
     x, y = _edges(outcomes[across].values), _edges(outcomes[up].values)
-    figure, ((ax,),) = panels.grid(panels.pyplot_figure, (1, 1), (4.2, 3.4), left=0.3)
+    figure, (ax,) = panels.new_figure(Grid((1, 1), (4.2, 3.4), left=0.3), 1)
     handles = []
     if outcomes.ndim == 2:
         for name, (fill, hatch) in zip(OUTCOMES, _LOOKS, strict=True):
@@ -125,7 +126,7 @@ def plot_determinacy(outcomes: xr.DataArray) -> Figure:
     ax.spines[:].set_visible(True)
     ax.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
     for name, set_label in ((across, ax.set_xlabel), (up, ax.set_ylabel)):
-        set_label(panels.wrap(outcomes.attrs.get(f"{name}_label", name), 3.5), **panels.PLAIN)
+        set_label(wrap(outcomes.attrs.get(f"{name}_label", name), 3.5), **panels.PLAIN)
     panels.add_legend(figure, handles, "Determinate: the Blanchard-Kahn conditions hold")
     for legend in figure.legends:
         for patch in legend.get_patches():  # or the white one could not be seen
@@ -161,4 +162,4 @@ def _draw_cells(ax: Axes, x: np.ndarray, y: np.ndarray, inside: np.ndarray, **lo
     corners = [(column, start), (column + 1, start), (column + 1, end), (column, end)]
     polygons = np.array([[x[i], y[j]] for i, j in corners]).transpose(2, 0, 1)
     outline = Path.make_compound_path_from_polys(polygons)
-    return ax.add_artist(PathPatch(outline, lw=0, edgecolor=panels.GREY, **look))
+    return ax.add_artist(PathPatch(outline, lw=0, edgecolor=GREY, **look))

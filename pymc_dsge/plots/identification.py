@@ -2,14 +2,14 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pymc_dsge.plots import panels
-from pymc_dsge.plots.fans import Fan
-from pymc_dsge.plots.rows import draw_intervals, row_panels, use_log_scale
-from pymc_dsge.plots.selection import field, names_along, with_dims
+from pymc_dsge.charts.chart import Axis
+from pymc_dsge.charts.fans import Fan, fan_legend
+from pymc_dsge.charts.rows import interval_marks, row_chart
+from pymc_dsge.charts.selection import field, names_along, with_dims
+from pymc_dsge.plots.drawing import draw
 
 # The panels, by their titles. The last two show shares, from 0 to 1.
 _STRENGTH = "absolute value over standard error"
@@ -64,22 +64,22 @@ def plot_identification(
     else:
         ranked_by, order = _STRENGTH, np.argsort(fans[_STRENGTH].median, kind="stable")
     names = np.array(names_along(columns[ranked_by], "parameter"))[order].tolist()
-    figure, axes = row_panels(panels.pyplot_figure, names, list(columns))
-    handles: list[Artist] = []
-    for ax, (title, fan) in zip(axes, fans.items(), strict=True):
-        drawn = draw_intervals(ax, fan.select(order), "median")
-        if fan.bands and not handles:
-            handles = drawn
-        if title != _STRENGTH:
-            ax.set(xlim=(0, 1.03), xticks=[0, 0.5, 1])
-        elif (fan.median > 0).any():
-            use_log_scale(ax)
-    caption = ""
+    contents = [
+        (interval_marks(fan.select(order), "median"), _axis(title, fan))
+        for title, fan in fans.items()
+    ]
+    legend = max((fan_legend(marks) for marks, _ in contents), key=len)
+    caption = "" if strength is None else f"Standard errors for {strength.attrs['periods']} periods"
+    figure = draw(row_chart(names, list(columns), contents, legend, caption))
     if strength is not None:
-        _mark_unidentified(axes[0], strength["std_error"], order)
-        caption = f"Standard errors for {strength.attrs['periods']} periods"
-    panels.add_legend(figure, handles, caption)
+        _mark_unidentified(figure.axes[0], strength["std_error"], order)
     return figure
+
+
+def _axis(title: str, fan: Fan) -> Axis:
+    if title != _STRENGTH:
+        return Axis(limits=(0, 1.03), ticks={0: "0", 0.5: "0.5", 1: "1"})
+    return Axis("log" if (fan.median > 0).any() else "linear")
 
 
 def _columns(strength: xr.Dataset | None, overlap: xr.DataArray | None) -> dict[str, xr.DataArray]:

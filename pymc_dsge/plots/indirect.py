@@ -9,13 +9,15 @@ from matplotlib.figure import Figure
 
 from pymc_dsge.analysis.indirect.result import WaldTest
 from pymc_dsge.analysis.indirect.wald import T_AT_5_PERCENT
+from pymc_dsge.charts.chart import GREY, INK
+from pymc_dsge.charts.fans import BAND_COLOURS
+from pymc_dsge.charts.layout import Grid, height_of, width_of, wrap
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.fans import BAND_COLOURS
 
 _FILL = BAND_COLOURS[0.68]
 _CRITICAL: dict[str, Any] = {
-    "color": panels.GREY,
+    "color": GREY,
     "linestyle": "--",
     "linewidth": 1.1,
     "label": "5% critical value",
@@ -53,15 +55,10 @@ def plot_indirect_inference(test: WaldTest) -> Figure:
     """
     if not isinstance(test, WaldTest):
         raise ArgumentError("plot_indirect_inference takes what indirect_inference_test returns.")
-    labels = [panels.wrap(str(name), 2.6) for name in test.table.index]
-    height = max((panels.height_of(labels) + 0.04) * len(labels) + 0.2, 1.8)
-    figure, ((left, right),) = panels.grid(
-        panels.pyplot_figure,
-        (1, 2),
-        (2.5, height),
-        left=max(panels.width_of(labels) - 0.4, 0),
-        top=0.3,
-    )
+    labels = [wrap(str(name), 2.6) for name in test.table.index]
+    height = max((height_of(labels) + 0.04) * len(labels) + 0.2, 1.8)
+    grid = Grid((1, 2), (2.5, height), left=max(width_of(labels) - 0.4, 0), top=0.3)
+    figure, (left, right) = panels.new_figure(grid, 2)
     box = right.get_position()  # the histogram stays at the top, and at most 2.2 inches high
     kept = min(2.2 / height, 1) * box.height
     right.set_position((box.x0, box.y1 - kept, box.width, kept))
@@ -87,7 +84,7 @@ def _draw_descriptors(ax: Axes, test: WaldTest, labels: list[str]) -> list[Artis
     ]
     inside, near = table["inside"].to_numpy(), abs(place) <= _FARTHEST
     outside = ~inside & near
-    dot: dict[str, Any] = {"color": panels.INK, "markersize": 4}
+    dot: dict[str, Any] = {"color": INK, "markersize": 4}
     handles += ax.plot(place[inside], rows[inside], "o", label="inside", **dot)
     handles += ax.plot(place[outside], rows[outside], "x", color="black", label="outside")
     for row in rows[~near].tolist():

@@ -1,35 +1,22 @@
-"""Grids of small panels.
+"""Grids of small panels, on a Matplotlib figure."""
 
-Margins are fixed in inches, because Matplotlib's layout engines take seconds on dozens of panels.
-"""
-
-import math
-import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.gridspec import GridSpec
+from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, NullLocator
 
-NewFigure = Callable[..., Figure]
+from pymc_dsge.charts import layout
+from pymc_dsge.charts.chart import Pen, Scale, tick_label
 
-INK = "#17456b"
-GREY = "#707070"
 # Names come from users' files: a dollar sign or an underscore in them is not TeX.
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 9}
-LINE_HEIGHT = 0.15
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": layout.FONT_SIZE}
 
-_TICK_FONT_SIZE = 7.5
-_LETTERS_AN_INCH = 13
-_MOST_LINES = 4
-_MOST_COLUMNS = 6
-_NARROWEST_FIGURE = 5.0
-_TICKS_WIDTH, _TICKS_HEIGHT = 0.5, 0.32
-_LEGEND_ROOM, _LEGEND_ROW = 0.35, 0.2
 _FIRST_CJK = "\u2e80"
 _CJK_FONTS = (
     "Microsoft YaHei", "SimHei", "PingFang SC", "Hiragino Sans GB", "Arial Unicode MS",
@@ -37,105 +24,72 @@ _CJK_FONTS = (
 )  # fmt: skip
 
 
-def pyplot_figure(**options: Any) -> Figure:
-    """A figure that `plt.show()` and notebooks know about."""
+def new_figure(grid: layout.Grid, count: int) -> tuple[Figure, list[Axes]]:
+    """A figure that `plt.show()` and notebooks know about, with the grid's first `count` panels."""
     from matplotlib import pyplot
 
-    return pyplot.figure(**options)
-
-
-def wrap(text: str, inches: float) -> str:
-    """`text` broken into a few lines of about that width."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    width = int(inches * _LETTERS_AN_INCH)
-    return textwrap.fill(printable, width, max_lines=_MOST_LINES, placeholder="...")
-
-
-def height_of(labels: Sequence[str]) -> float:
-    """The inches that the tallest of these wrapped labels takes."""
-    return LINE_HEIGHT * max(label.count("\n") + 1 for label in labels)
-
-
-def width_of(labels: Sequence[str]) -> float:
-    """The inches that the widest of these wrapped labels takes."""
-    return max(len(line) for label in labels for line in label.split("\n")) / _LETTERS_AN_INCH
-
-
-def grid(
-    new_figure: NewFigure,
-    shape: tuple[int, int],
-    panel: tuple[float, float],
-    *,
-    left: float = 0.0,
-    top: float = 0.0,
-    between_rows: float = 0.0,
-    between_columns: float = 0.0,
-) -> tuple[Figure, np.ndarray]:
-    """A figure and its panels, (rows, columns), with room for ticks and a legend below.
-
-    `panel` is one panel's width and height, and the keywords add room for labels. All are inches.
-    """
-    rows, columns = shape
-    panel_width, panel_height = panel
-    across, down = _TICKS_WIDTH + between_columns, _TICKS_HEIGHT + between_rows
-    left, right, top, bottom = left + _TICKS_WIDTH + 0.1, 0.25, top + 0.2, 0.5 + _LEGEND_ROOM
-    width = max(left + columns * (panel_width + across) - across + right, _NARROWEST_FIGURE)
-    height = top + rows * (panel_height + down) - down + bottom
-    figure = new_figure(figsize=(width, height), layout="none")
-    margins = {
-        "left": left / width,
-        "right": 1 - right / width,
-        "top": 1 - top / height,
-        "bottom": bottom / height,
-        "wspace": across / panel_width,
-        "hspace": down / panel_height,
-    }
-    return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins)
-
-
-def titled_panels(
-    new_figure: NewFigure,
-    titles: Sequence[str],
-    *,
-    heading: str = "",
-    panel: tuple[float, float] | None = None,
-    columns: int | None = None,
-) -> tuple[Figure, list[Axes]]:
-    """A figure with one panel for each title, in reading order."""
-    count = len(titles)
-    if columns is None:
-        columns = count if count <= 3 else min(math.ceil(math.sqrt(count)), _MOST_COLUMNS)
-    if panel is None:
-        panel = (1.55, 1.0) if columns > 4 else (2.3, 1.6)
-    panel_width, _ = panel
-    wrapped = [wrap(title, panel_width + 0.3) for title in titles]
-    heading = wrap(heading, 4)
-    top = title_room = height_of(wrapped)
-    if heading:
-        top += height_of([heading]) + 0.2
-    shape = (math.ceil(count / columns), columns)
-    figure, axes = grid(new_figure, shape, panel, top=top, between_rows=title_room)
-    for ax in axes.flat[count:]:
-        ax.remove()
-    for ax, title in zip(axes.flat, wrapped, strict=False):
+    figure = pyplot.figure(figsize=(grid.width, grid.height), layout="none")
+    cells, (_, columns) = _cells(figure, grid), grid.shape
+    axes = [figure.add_subplot(cells[number]) for number in range(count)]
+    for ax, title in zip(axes, grid.titles, strict=False):
         set_title(ax, title)
-    if heading:
-        figure.suptitle(heading, y=1 - 0.1 / figure.get_figheight(), **PLAIN | {"fontsize": 11})
-    return figure, list(axes.flat[:count])
+    for ax, label in zip(axes[::columns], grid.row_labels, strict=False):
+        ax.set_ylabel(label, **PLAIN)
+    if grid.heading:
+        larger = PLAIN | {"fontsize": layout.HEADING_FONT_SIZE}
+        figure.suptitle(grid.heading, y=1 - 0.1 / grid.height, **larger)
+    return figure, axes
+
+
+def _cells(figure: Figure, grid: layout.Grid) -> GridSpec:
+    rows, columns = grid.shape
+    first, last = grid.box(0), grid.box(rows * columns - 1)
+    return figure.add_gridspec(
+        rows,
+        columns,
+        left=first.left / grid.width,
+        right=(last.left + last.width) / grid.width,
+        top=1 - first.top / grid.height,
+        bottom=1 - (last.top + last.height) / grid.height,
+        wspace=(last.left - first.left) / (columns - 1) / first.width - 1 if columns > 1 else 0,
+        hspace=(last.top - first.top) / (rows - 1) / first.height - 1 if rows > 1 else 0,
+    )
 
 
 def set_title(ax: Axes, title: str) -> None:
-    ax.set_title(title, y=1.0, pad=4, **PLAIN)  # a given y saves measuring every tick label
+    # A given y saves measuring every tick label.
+    ax.set_title(title, y=1.0, pad=layout.TITLE_PAD, **PLAIN)
 
 
-def tidy(ax: Axes, *, whole_x: bool = False) -> None:
+def stroke(pen: Pen) -> dict[str, Any]:
+    """Matplotlib's keywords for it."""
+    style = (0, pen.dashes) if pen.dashes else "-"
+    return {"color": pen.color, "linewidth": pen.width, "linestyle": style, "alpha": pen.alpha}
+
+
+def tidy(ax: Axes, x_scale: Scale = "linear") -> None:
     """Two spines and few ticks: ticks are most of the time that a panel takes to draw."""
     ax.spines[["top", "right"]].set_visible(False)
-    ax.tick_params(labelsize=_TICK_FONT_SIZE, length=2, pad=2)
-    for axis, whole in ((ax.xaxis, whole_x), (ax.yaxis, False)):
-        locator = MaxNLocator(4, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
-        axis.set_major_locator(locator)
-        axis.set_major_formatter(FuncFormatter(_tick_label))
+    ax.tick_params(labelsize=layout.TICK_FONT_SIZE, length=layout.TICK_LENGTH, pad=layout.TICK_PAD)
+    if x_scale == "log":
+        ax.set_xscale("log", nonpositive="mask")
+        ax.xaxis.set_minor_locator(NullLocator())
+    _set_ticks(ax.xaxis, x_scale)
+    _set_ticks(ax.yaxis, "linear")
+
+
+def _set_ticks(axis: Axis, scale: Scale) -> None:
+    axis.set_major_locator(_locator(scale))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value, scale)))
+
+
+def _locator(scale: Scale) -> Locator:
+    if scale == "log":
+        return LogLocator(numticks=4)
+    if scale == "months":
+        return MaxNLocator(3, steps=[1, 2.5, 5, 10])
+    whole = scale == "whole"
+    return MaxNLocator(4, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
 
 
 def hide_y_axis(ax: Axes) -> None:
@@ -144,38 +98,33 @@ def hide_y_axis(ax: Axes) -> None:
     ax.spines["left"].set_visible(False)
 
 
-def add_legend(figure: Figure, handles: Sequence[Artist], caption: str = "") -> None:
+def add_legend(figure: Figure, handles: Sequence[Any], caption: str = "") -> None:
     """Finish a figure: a legend along the bottom edge, and a caption above it."""
-    room = _draw_legend(figure, handles) if handles else _LEGEND_ROOM
-    caption = wrap(caption, 1.15 * figure.get_figwidth())
-    _grow_downward(figure, room - _LEGEND_ROOM + height_of([caption]) - LINE_HEIGHT)
-    if caption:
-        figure.text(0.5, (room + 0.03) / figure.get_figheight(), caption, ha="center", **PLAIN)
+    labels = [str(handle.get_label()) for handle in handles]
+    footer = layout.footer(figure.get_figwidth(), labels, caption)
+    if handles:
+        _draw_legend(figure, handles, footer)
+    _grow_downward(figure, footer.overflow)
+    if footer.caption:
+        above = (footer.legend_height + 0.03) / figure.get_figheight()
+        figure.text(0.5, above, footer.caption, ha="center", **PLAIN)
     _add_chinese_fonts(figure)
 
 
-def _draw_legend(figure: Figure, handles: Sequence[Artist]) -> float:
-    """Use as few rows as fit the figure's width, and return their height in inches."""
-    width = figure.get_figwidth()
-    label_width = min(width, 5) - 1.5 if len(handles) <= 4 else width / 2 - 0.5
-    labels = [wrap(str(handle.get_label()), label_width) for handle in handles]
-    in_a_row = max(int(width / (0.9 * width_of(labels) + 0.55)), 1)
-    rows = math.ceil(len(handles) / in_a_row)
+def _draw_legend(figure: Figure, handles: Sequence[Artist], footer: layout.Footer) -> None:
     # Matplotlib drops a label that starts with an underscore, so the text is set afterwards.
     legend = figure.legend(
         handles,
         ["x"] * len(handles),
         loc="lower center",
-        ncols=math.ceil(len(handles) / rows),
+        ncols=footer.columns,
         frameon=False,
-        fontsize=9,
+        fontsize=layout.FONT_SIZE,
         borderaxespad=0.2,
         columnspacing=1.2,
     )
-    for text, label in zip(legend.get_texts(), labels, strict=True):
+    for text, label in zip(legend.get_texts(), footer.labels, strict=True):
         text.set(text=label, **PLAIN)
-    line_breaks = sorted((label.count("\n") for label in labels), reverse=True)
-    return _LEGEND_ROOM + (rows - 1) * _LEGEND_ROW + sum(line_breaks[:rows]) * LINE_HEIGHT
 
 
 def _add_chinese_fonts(figure: Figure) -> None:
@@ -202,7 +151,3 @@ def _grow_downward(figure: Figure, inches: float) -> None:
         for ax in figure.axes:
             box = ax.get_position(original=True)
             ax.set_position((box.x0, 1 - (1 - box.y0) * kept, box.width, box.height * kept))
-
-
-def _tick_label(value: float, _position: int) -> str:
-    return f"{value:g}".replace("-", "\N{MINUS SIGN}")

@@ -8,12 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from pymc_dsge.charts.chart import INK
+from pymc_dsge.charts.kernel_density import has_density, kernel_density
+from pymc_dsge.charts.layout import titled_grid
+from pymc_dsge.charts.selection import field, labels_along, with_dims
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.plots import panels
-from pymc_dsge.plots.kernel_density import has_density, kernel_density
-from pymc_dsge.plots.selection import field, labels_along, with_dims
 
-_REPLICATED: dict[str, Any] = {"color": panels.INK, "linewidth": 1.4}
+_REPLICATED: dict[str, Any] = {"color": INK, "linewidth": 1.4}
 _OBSERVED: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1.1}
 _REACH = 4  # how far the density is drawn beyond the quartiles, in interquartile ranges
 
@@ -57,9 +59,8 @@ def plot_predictive_check(check: xr.Dataset) -> Figure:
     labels = labels_along(replicated, "statistic")
     function = check.attrs.get("function", "")
     heading = f"Predictive check of {function}" if function and labels != [function] else ""
-    figure, axes = panels.titled_panels(
-        panels.pyplot_figure, labels, heading=heading, panel=(2.0, 1.1)
-    )
+    grid = titled_grid(labels, heading=heading, panel=(2.0, 1.1))
+    figure, axes = panels.new_figure(grid, len(labels))
     columns = replicated.values.reshape(-1, len(labels)).T
     for ax, values, actual, p_value in zip(axes, columns, observed, p_values, strict=True):
         _draw_distribution(ax, values[np.isfinite(values)])

@@ -4,7 +4,6 @@ import arviz as az
 import numpy as np
 import pymc as pm
 import pytest
-from matplotlib.figure import Figure
 from scipy import stats
 
 import pymc_dsge as dsge
@@ -14,7 +13,6 @@ from pymc_dsge.bayes.ops.prior_record import describe_priors
 from pymc_dsge.bayes.results import new_result
 from pymc_dsge.common.compat import from_groups, groups
 from pymc_dsge.model import compiled_of
-from pymc_dsge.plots.prior_posterior import prior_posterior_figure
 from tests.support import load, quick_result
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*holds no mode")
@@ -38,9 +36,7 @@ def test_ones_own_prior_in_the_table_the_overlap_and_the_plot(tmp_path):
         "stderr_e": ["inv_gamma1", 0.5, 2],
     }
     assert (dsge.prior_posterior_overlap(model, idata) > 0.9).all()  # the draws are the prior's
-    x, density = (
-        prior_posterior_figure(Figure, compiled_of(model), idata).axes[0].lines[1].get_data()
-    )
+    x, density = dsge.plot_prior_posterior(model, idata).axes[0].lines[1].get_data()
     np.testing.assert_allclose(density, stats.norm.pdf(x, 0.3, 0.05))
 
 
@@ -105,7 +101,7 @@ def test_vectors_go_by_their_coordinates(countries):
     np.testing.assert_array_equal(table["prior", "mean"], [0.5, 0.75, 0.5, 0.5, np.nan, np.nan])
     assert table["posterior", "mode"].dropna().tolist() == [0.1, 0.2]
     assert table.loc["rho[EA]", ("posterior", "mean")] == idata.posterior.rho[..., 1].mean()
-    axes = prior_posterior_figure(Figure, compiled_of(model), idata).axes
+    axes = dsge.plot_prior_posterior(model, idata).axes
     assert {ax.get_title(): len(ax.lines) for ax in axes} == dict(
         zip(names, [2, 2, 2, 2, 1, 1], strict=True)
     )

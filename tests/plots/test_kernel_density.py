@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pymc_dsge.plots.kernel_density import kernel_density
+from pymc_dsge.charts.kernel_density import kernel_density
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e9])

@@ -9,7 +9,7 @@ from matplotlib.text import Text
 from scipy import stats
 
 import pymc_dsge as dsge
-from pymc_dsge.plots.fans import LEVELS, Fan
+from pymc_dsge.charts.fans import LEVELS, Fan
 from tests.support import TESTS, simulated_data
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

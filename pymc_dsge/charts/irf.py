@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from pymc_dsge.common.arguments import Names
-from pymc_dsge.errors import ArgumentError
-from pymc_dsge.plots import curves, panels
-from pymc_dsge.plots.fans import Fan, draw_fan, draw_overlay
-from pymc_dsge.plots.selection import (
+from pymc_dsge.charts import curves
+from pymc_dsge.charts.chart import (
+    Axis,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+)
+from pymc_dsge.charts.fans import Fan, fan_legend, fan_marks, overlay_marks
+from pymc_dsge.charts.layout import Grid, height_of, titled_grid, wrap
+from pymc_dsge.charts.selection import (
     DRAW_DIMS,
     choose,
     choose_variables,
@@ -20,6 +24,8 @@ from pymc_dsge.plots.selection import (
     stack_draws,
     with_dims,
 )
+from pymc_dsge.common.arguments import Names
+from pymc_dsge.errors import ArgumentError
 
 _DIMS = ("variable", "shock", "horizon")
 # A response is drawn as zero below this share of the shock's largest, which counts as at most 10.
@@ -29,67 +35,11 @@ _MOST_LINES = 12
 _SHOCK_SIZES = {"sd": "a shock of one standard deviation", "unit": "a shock of one unit"}
 
 
-def plot_irf(
-    irf: xr.DataArray | Mapping[str, xr.DataArray], *, variables: Names = None, shocks: Names = None
-) -> Figure:
-    """Plot impulse responses, with a row for each variable and a column for each shock.
-
-    Over draws, the line is the median at each horizon, inside the central 68% and 90% bands. The
-    responses of a sweep, or of several models, are overlaid, each with its 90% band only.
-
-    Parameters
-    ----------
-    irf : xarray.DataArray or mapping of str to xarray.DataArray
-        What `Solution.irf` or `dsge_var_irf` returns, or a selection from it. It must have the
-        coordinates ``variable``, ``shock`` and ``horizon``. The dimensions ``chain``, ``draw`` and
-        ``sample`` give the bands, and any other gives a line for each of its values. The entries of
-        a mapping are overlaid under their names, on the variables and shocks that all have. At most
-        12 lines are overlaid.
-    variables : str or iterable of str, optional
-        The variables to plot. By default all of them if there are at most 12, and otherwise the
-        observables.
-    shocks : str or iterable of str, optional
-        The shocks to plot. By default all of them.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        One panel for each variable and shock. With a single shock or a single variable, the panels
-        fill a grid under one heading.
-
-    Warns
-    -----
-    DSGEWarning
-        If some draws have no solution. They are left out of the bands.
-
-    See Also
-    --------
-    plot_fevd : Each shock's share of the forecast error variance.
-
-    Examples
-    --------
-    >>> import pymc_dsge as dsge
-    >>> model = dsge.load_model("textbook_nk")
-    >>> figure = dsge.plot_irf(model.solve().irf(20), variables=["y", "pi"], shocks="e_policy")
-    >>> figure.get_suptitle(), [ax.get_title() for ax in figure.axes]
-    ('Response to Monetary policy', ['Output gap', 'Inflation'])
-
-    A sweep gives a line for each value of the parameter.
-
-    >>> irf = model.sweep({"phi_pi": [1.2, 2.5]}).irf(20)
-    >>> figure = dsge.plot_irf(irf, variables="pi", shocks="e_cost")
-    >>> [text.get_text() for text in figure.legends[0].texts]
-    ['phi_pi = 1.2', 'phi_pi = 2.5']
-    """
-    return irf_figure(panels.pyplot_figure, irf, variables, shocks)
-
-
-def irf_figure(
-    new_figure: panels.NewFigure,
+def irf_chart(
     irf: xr.DataArray | Mapping[str, xr.DataArray],
     variables: Names = None,
     shocks: Names = None,
-) -> Figure:
+) -> Chart:
     lines = _lines(irf)
     own_dims = (*DRAW_DIMS, "horizon")  # in which overlaid responses may differ
     shared, *_ = xr.align(*lines.values(), join="inner", exclude=own_dims, copy=False)
@@ -101,21 +51,22 @@ def irf_figure(
     fans = {name: _fan(line, chosen) for name, line in lines.items()}
     horizons = {name: line["horizon"].to_numpy() for name, line in lines.items()}
     shown = shared.sel(chosen)
-    figure, axes = _layout(
-        new_figure, labels_along(shown, "variable"), labels_along(shown, "shock")
-    )
-    for panel, ax in enumerate(axes):
-        panels.tidy(ax, whole_x=True)
-        curves.draw_zero(ax, max(horizons.values(), key=len))
-        handles = []
+    grid = _grid(labels_along(shown, "variable"), labels_along(shown, "shock"))
+    count, panels = len(chosen["variable"]) * len(chosen["shock"]), []
+    for panel in range(count):
+        marks: list[Mark] = []
         for number, (name, fan) in enumerate(fans.items()):
             if len(fans) == 1:
-                handles += draw_fan(ax, horizons[name], fan.select(panel))
+                marks += fan_marks(horizons[name], fan.select(panel))
             else:
-                handles.append(draw_overlay(ax, horizons[name], fan.select(panel), number, name))
-        ax.margins(x=0)
-    panels.add_legend(figure, handles, _caption(shared, list(fans.values())))
-    return figure
+                marks += overlay_marks(horizons[name], fan.select(panel), number, name)
+        zero = curves.zero_line(max(horizons.values(), key=len))
+        has_ticks = not grid.row_labels or panel >= count - len(chosen["shock"])
+        panels.append(
+            Panel([zero, *marks], Axis("whole", margin=0, ticks=None if has_ticks else {}))
+        )
+    legend = fan_legend(marks) if len(fans) == 1 else [x for x in marks if isinstance(x, Line)]
+    return Chart(grid, panels, legend, _caption(shared, list(fans.values())))
 
 
 def _caption(irf: xr.DataArray, fans: Sequence[Fan]) -> str:
@@ -175,28 +126,20 @@ def _fan(irf: xr.DataArray, chosen: Mapping[str, list[str]]) -> Fan:
     return Fan(np.where(negligible, 0.0, quantiles).reshape(shape))
 
 
-def _layout(
-    new_figure: panels.NewFigure, variables: Sequence[str], shocks: Sequence[str]
-) -> tuple[Figure, list[Axes]]:
+def _grid(variables: Sequence[str], shocks: Sequence[str]) -> Grid:
     if len(shocks) == 1:
-        return panels.titled_panels(new_figure, variables, heading=f"Response to {shocks[0]}")
+        return titled_grid(variables, heading=f"Response to {shocks[0]}")
     if len(variables) == 1:
-        return panels.titled_panels(new_figure, shocks, heading=f"Response of {variables[0]}")
+        return titled_grid(shocks, heading=f"Response of {variables[0]}")
     width, height = _SMALL_PANEL if len(shocks) > 3 else _LARGE_PANEL
-    rows = [panels.wrap(label, height + 0.25) for label in variables]
-    columns = [panels.wrap(label, width + 0.3) for label in shocks]
-    figure, axes = panels.grid(
-        new_figure,
+    rows = [wrap(label, height + 0.25) for label in variables]
+    columns = [wrap(label, width + 0.3) for label in shocks]
+    return Grid(
         (len(rows), len(columns)),
         (width, height),
-        left=panels.height_of(rows),
-        top=panels.height_of(columns),
+        left=height_of(rows),
+        top=height_of(columns),
         between_rows=-0.12,
+        titles=columns,
+        row_labels=rows,
     )
-    for ax, label in zip(axes[0], columns, strict=True):
-        panels.set_title(ax, label)
-    for ax, label in zip(axes[:, 0], rows, strict=True):
-        ax.set_ylabel(label, **panels.PLAIN)
-    for ax in axes[:-1].flat:
-        ax.xaxis.set_visible(False)
-    return figure, list(axes.flat)

@@ -1,23 +1,20 @@
 """Panels with time along the horizontal axis, and the observed data in them."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from pymc_dsge.charts.chart import Axis, Pen
+from pymc_dsge.charts.layout import Grid, titled_grid
 from pymc_dsge.common.aliases import Data
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.data import observation_matrix
 from pymc_dsge.errors import DataError
 from pymc_dsge.outputs.conditioning import time_index
-from pymc_dsge.plots import panels
 
-DATA_LINE: dict[str, Any] = {"color": "black", "linewidth": 0.8, "label": "data"}
+DATA_PEN = Pen("black", 0.8)
 
 _PANEL = (2.9, 1.25)
 _FEW_YEARS = 4  # over a shorter span, the ticks show months too
@@ -26,6 +23,11 @@ _FEW_YEARS = 4  # over a shorter span, the ticks show months too
 class TimeAxis(NamedTuple):
     x: Floats  # fractional years if `dated`, and otherwise the periods' numbers
     dated: bool
+
+    @property
+    def axis(self) -> Axis:
+        short = self.dated and np.ptp(self.x) < _FEW_YEARS
+        return Axis("months" if short else "whole", margin=0)
 
 
 class Observed(NamedTuple):
@@ -43,19 +45,10 @@ def time_axis(time: xr.DataArray | pd.Index) -> TimeAxis:
     return TimeAxis(np.asarray(index.year + months / 12), dated=True)
 
 
-def series_panels(new_figure: panels.NewFigure, titles: list[str]) -> tuple[Figure, list[Axes]]:
-    """A figure with a wide panel for each title."""
+def series_grid(titles: list[str]) -> Grid:
+    """With a wide panel for each title."""
     columns = min(len(titles), 2) if len(titles) <= 8 else 3
-    return panels.titled_panels(new_figure, titles, panel=_PANEL, columns=columns)
-
-
-def label_time(axes: Sequence[Axes], time: TimeAxis) -> None:
-    for ax in axes:
-        panels.tidy(ax, whole_x=True)
-        ax.margins(x=0)
-        if time.dated and np.ptp(time.x) < _FEW_YEARS:
-            ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2.5, 5, 10]))
-            ax.xaxis.set_major_formatter(FuncFormatter(_year_and_month))
+    return titled_grid(titles, panel=_PANEL, columns=columns)
 
 
 def check_dates(data: Data | None, time: TimeAxis) -> None:
@@ -81,8 +74,3 @@ def observed_series(data: Data | None, name: str, result: xr.Dataset) -> Observe
     if result.attrs.get("logs"):
         values = np.log(np.where(values > 0, values, np.nan))
     return Observed(time_axis(time_index(data, len(values))).x, values)
-
-
-def _year_and_month(year: float, _position: int) -> str:
-    whole, month = divmod(int(12 * year + 1e-6), 12)
-    return f"{whole}-{month + 1:02}"

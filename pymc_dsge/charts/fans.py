@@ -2,15 +2,22 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from scipy.special import ndtr
 
+from pymc_dsge.charts import curves
+from pymc_dsge.charts.chart import (
+    INK,
+    Area,
+    Line,
+    Mark,
+    Pen,
+    Segments,
+    upright,
+)
 from pymc_dsge.common.arrays import Floats
-from pymc_dsge.plots import curves, panels
 
 # The probability of each central band, the widest first, and its colour.
 BAND_COLOURS = {0.90: "#d3e0eb", 0.68: "#9dbad3"}
@@ -26,8 +33,12 @@ class Band(NamedTuple):
     upper: Floats
 
     @property
-    def look(self) -> dict[str, Any]:
-        return {"color": BAND_COLOURS[self.probability], "label": f"{self.probability:.0%} band"}
+    def color(self) -> str:
+        return BAND_COLOURS[self.probability]
+
+    @property
+    def label(self) -> str:
+        return f"{self.probability:.0%} band"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,25 +84,27 @@ class Fan:
         return Fan(self.quantiles[:, index])
 
 
-def draw_fan(ax: Axes, x: np.ndarray, fan: Fan) -> list[Artist]:
-    """Draw the median and its bands, and return their legend entries: none for a lone line."""
-    bands: list[Artist] = []
+def fan_marks(x: np.ndarray, fan: Fan) -> list[Mark]:
+    """The bands, the widest first, and then the median."""
+    marks: list[Mark] = []
     for band in fan.bands:
         if len(x) > 1:
-            bands.append(ax.fill_between(x, band.lower, band.upper, lw=0, **band.look))
+            marks.append(Area(x, band.lower, band.upper, band.color, label=band.label))
         else:
-            bands.append(ax.vlines(x, band.lower, band.upper, lw=8, **band.look))
-    marker = "o" if len(x) == 1 else ""
-    line = ax.plot(x, fan.median, color=panels.INK, lw=1.2, marker=marker, label="median")
-    return [*line, *reversed(bands)] if bands else []
+            ends = upright(x, band.lower, band.upper)
+            marks.append(Segments(ends, Pen(band.color, 8), band.label))
+    return [*marks, Line(x, fan.median, Pen(INK, 1.2), "median", "o" if len(x) == 1 else "")]
 
 
-def draw_overlay(ax: Axes, x: np.ndarray, fan: Fan, number: int, label: str) -> Artist:
-    """Draw one of several medians in a panel, with its widest band only."""
-    look = curves.style(number)
-    if fan.bands:
-        widest, *_ = fan.bands
-        ax.fill_between(x, widest.lower, widest.upper, color=look["color"], alpha=0.13, lw=0)
-    marker = curves.marker(number) if len(x) == 1 else ""
-    (line,) = ax.plot(x, fan.median, lw=1.3, marker=marker, label=label, **look)
-    return line
+def fan_legend(marks: list[Mark]) -> list[Mark]:
+    """From the median outward. A lone line needs none."""
+    return marks[::-1] if len(marks) > 1 else []
+
+
+def overlay_marks(x: np.ndarray, fan: Fan, number: int, label: str) -> list[Mark]:
+    """One of several medians in a panel, after its widest band only."""
+    pen = curves.pen(number, 1.3)
+    widest: list[Mark] = [
+        Area(x, band.lower, band.upper, pen.color, 0.13) for band in fan.bands[:1]
+    ]
+    return [*widest, Line(x, fan.median, pen, label, curves.marker(number) if len(x) == 1 else "")]
