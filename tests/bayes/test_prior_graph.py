@@ -14,8 +14,8 @@ from pytensor.graph.replace import vectorize_graph
 from pytensor.graph.traversal import ancestors
 
 import pymc_dsge as dsge
-from pymc_dsge.bayes.ops.entries import AddEntries
-from pymc_dsge.bayes.ops.prior_op import LogPrior
+from pymc_dsge.bayes.ops.entries import AddEntries, Stack
+from pymc_dsge.bayes.ops.prior_op import ManyPriors, PriorOp
 from tests.bayes.test_prior_variables import LINES
 from tests.support import load, simulated_data
 
@@ -41,7 +41,7 @@ def with_stock_graphs(context):
         if hasattr(transform, "lower")
     }
     stock = change_value_transforms(context, transforms)
-    assert not count(LogPrior, [stock.logp()])
+    assert not count(PriorOp, [stock.logp()])
     return stock
 
 
@@ -83,7 +83,7 @@ def test_each_term_and_their_sum_are_pymcs(every_shape, jacobian, rng):
     free = [stock[rv.name] for rv in context.free_RVs]
     expected = evaluate(stock, stock.logp(free, jacobian=jacobian, sum=False), point)
     terms = context.logp(jacobian=jacobian, sum=False)
-    assert count(LogPrior, terms) == len(LINES) * (1 + jacobian)
+    assert count(PriorOp, terms) == len(LINES) * (1 + jacobian)
     for mode in (AS_BUILT, REWRITTEN):
         np.testing.assert_allclose(evaluate(context, terms, point, mode), expected, atol=1e-8)
         total = evaluate(context, context.logp(jacobian=jacobian), point, mode)
@@ -120,11 +120,22 @@ def test_with_a_users_own_priors_and_expressions(intervene, rng):
         context = pm.do(context, {"rho_g": 0.5})
     point = random_point(context, rng)
     function, found = value_and_gradient(context, point, REWRITTEN)
-    nodes = [node for node in function.maker.fgraph.apply_nodes if isinstance(node.op, LogPrior)]
-    assert sum(node.inputs[1].ndim for node in nodes) == 1
+    assert count(ManyPriors, function.maker.fgraph.outputs) == 1
     expected = expected_value_and_gradient(context, point)
     assert np.isfinite(expected[0])
     np.testing.assert_allclose(np.hstack(found), np.hstack(expected), rtol=1e-8)
+
+
+def test_separate_inputs_and_outputs_in_numba(nk, rng):
+    with pm.Model() as context:
+        dsge.priors(nk)
+    point, outputs = random_point(context, rng), [context.logp(), *context.unobserved_value_vars]
+    function = pm.compile(context.value_vars, outputs, mode="NUMBA")
+    assert count(Stack, function.maker.fgraph.outputs) == 1
+    expected, values = evaluate(context, outputs, point), list(map(np.array, point.values()))
+    np.testing.assert_allclose(function(*values), expected)
+    values[0].flags.writeable = False  # to Numba, it then has another type than the rest
+    np.testing.assert_allclose(function(*values), expected)
 
 
 def test_a_transform_that_the_user_has_replaced(nk):
@@ -149,7 +160,7 @@ def test_hessians_batches_and_backends_without_kernels(every_shape, rng):
     batch = vectorize_graph(context.logp(), {x: pt.full(2, point[x.name]) for x in inputs})
     np.testing.assert_allclose(batch.eval(mode=AS_BUILT), [expected] * 2)
     function = pm.compile(inputs, context.logp(), mode=REWRITTEN.including("spell_out_dsge_priors"))
-    assert not count(LogPrior, function.maker.fgraph.outputs)
+    assert not count(PriorOp, function.maker.fgraph.outputs)
     assert function(*point.values()) == pytest.approx(expected)
 
 
@@ -158,8 +169,8 @@ def test_the_stock_operations_are_the_kernels(every_shape, jacobian, rng):
     with pm.Model() as context:
         variables = dsge.priors(every_shape).values()
     table = pt.constant(np.vstack([context.rvs_to_transforms[rv].table for rv in variables]))
-    op, z = LogPrior(jacobian), pt.constant(rng.normal(size=len(LINES)))
-    for ours, stock in zip(op.at(table, z), op.in_stock_operations(table, z), strict=True):
+    op, z = ManyPriors(jacobian), pt.constant(rng.normal(size=len(LINES)))
+    for ours, stock in zip(op(table, z), op.in_stock_operations(table, z), strict=True):
         np.testing.assert_allclose(ours.eval(mode=AS_BUILT), stock.eval(mode=AS_BUILT), rtol=1e-11)
 
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pytensor.tensor as pt
+from numba import literal_unroll, types
+from numba.extending import overload
 from numpy.typing import NDArray
 from pytensor.gradient import DisconnectedType
 from pytensor.graph.basic import Apply, Constant
@@ -52,7 +54,7 @@ class AddEntries(PortableOp, Op):
 
 
 @register_funcify_and_cache_key(AddEntries)
-def _in_numba(op: AddEntries, **_: Any) -> tuple[Callable[..., Any], str]:
+def _add_in_numba(op: AddEntries, **_: Any) -> tuple[Callable[..., Any], str]:
     @numba_njit
     def add_entries(base: Any, source: Any, places: Any, positions: Any) -> Any:
         out = np.empty(len(base))
@@ -63,6 +65,49 @@ def _in_numba(op: AddEntries, **_: Any) -> tuple[Callable[..., Any], str]:
         return out
 
     return add_entries, "pymc_dsge_add_entries_1"
+
+
+class Stack(Op):
+    """`MakeVector` of doubles as a loop, which Numba compiles in a third of the time."""
+
+    __props__ = ()
+
+    def make_node(self, *scalars: Any) -> Apply:
+        return Apply(self, scalars, [pt.tensor(dtype="float64", shape=(len(scalars),))])
+
+    def perform(self, node: Apply, inputs: Sequence[Any], outputs: list[Any]) -> None:
+        outputs[0][0] = _vector_of(inputs)
+
+
+def _vector_of(scalars: Any) -> Any:
+    return np.array(scalars)
+
+
+@overload(_vector_of)
+def _vector_of_tuple(scalars: Any) -> Callable[..., Any]:
+    def alike(scalars: Any) -> Any:
+        out = np.empty(len(scalars))
+        for i in range(len(scalars)):
+            out[i] = scalars[i].item()
+        return out
+
+    def unlike(scalars: Any) -> Any:  # as when only some are read-only
+        out, i = np.empty(len(scalars)), 0
+        for scalar in literal_unroll(scalars):
+            out[i] = scalar.item()
+            i += 1  # noqa: SIM113  (Numba cannot enumerate these)
+        return out
+
+    return alike if isinstance(scalars, types.UniTuple) else unlike
+
+
+@register_funcify_and_cache_key(Stack)
+def _stack_in_numba(op: Stack, **_: Any) -> tuple[Callable[..., Any], str]:
+    @numba_njit
+    def stack_scalars(*scalars: Any) -> Any:
+        return _vector_of(scalars)
+
+    return stack_scalars, "pymc_dsge_stack_1"
 
 
 class Selection(NamedTuple):
@@ -116,21 +161,21 @@ def is_entry_of_vector(entry: Any) -> bool:
 
 def stack(entries: Sequence[Any]) -> Any:
     """The vector of these entries, with one node for all that come from the same vector."""
-    base, zero = [], pt.constant(0.0, dtype="float64")
-    moves: dict[Any, list[tuple[int, int]]] = {}
+    constants, loose = np.zeros(len(entries)), {}
+    moves: dict[Any, dict[int, int]] = {}  # for each vector, its position for each place
     for place, entry in enumerate(map(unwrapped, entries)):
         vector, positions = selection(entry)
-        if positions is None or vector.dtype != "float64":
-            base.append(pt.cast(entry.reshape(()) if entry.ndim else entry, "float64"))
+        if positions is not None and vector.dtype == "float64":
+            moves.setdefault(vector, {})[place] = positions.item()
+        elif isinstance(entry, Constant):
+            constants[place] = entry.data.item()
         else:
-            base.append(zero)
-            moves.setdefault(vector, []).append((place, positions.item()))
-    if all(isinstance(x, Constant) for x in base):
-        result = pt.constant(np.array([x.data for x in base], float))
-    else:
-        result = pt.stack(base)
+            loose[place] = pt.cast(entry.reshape(()) if entry.ndim else entry, "float64")
+    if loose:
+        moves[pt.stack(list(loose.values()))] = {place: i for i, place in enumerate(loose)}
+    result = pt.constant(constants)
     for vector, pairs in moves.items():
-        places, positions = np.array(pairs).T.copy()
+        places, positions = np.array(list(pairs)), np.array(list(pairs.values()))
         if len(entries) == len(places) == vector.type.shape[0] and (places == positions).all():
             return vector
         result = AddEntries()(result, vector, places, positions)

@@ -1,4 +1,4 @@
-"""Have a model's log density take each of a file's priors as `LogPrior` nodes.
+"""Have a model's log density take each of a file's priors as `OnePrior` nodes.
 
 The variables stay PyMC's own distributions. Their stock graphs have dozens of nodes each, which
 take minutes to compile, so they are passed over wherever a variable has its `PriorInterval`.
@@ -18,7 +18,7 @@ from pytensor.graph.op import Op
 from pytensor.graph.rewriting.basic import in2out, node_rewriter
 
 from pymc_dsge.bayes.ops import prior_rewrites  # noqa: F401  (importing registers them)
-from pymc_dsge.bayes.ops.prior_op import LogPrior
+from pymc_dsge.bayes.ops.prior_op import OnePrior
 from pymc_dsge.compiler.prior import Prior
 from pymc_dsge.compiler.prior_table import flat_row, kernel_row
 
@@ -37,13 +37,13 @@ class PriorInterval(Interval):
     def backward(self, value: Any, *inputs: Any) -> Any:
         if not _is_scalar(value):
             return super().backward(value, *inputs)
-        return LogPrior(jacobian=True).at(self.table, value).x
+        return OnePrior("x")(self.table, value)
 
     def log_jac_det(self, value: Any, *inputs: Any) -> Any:
         if not _is_scalar(value):
             return super().log_jac_det(value, *inputs)
         table = np.array([flat_row(self.lower, self.upper)], float)
-        return LogPrior(jacobian=True).at(table, value).log_density
+        return OnePrior("log_density")(table, value)
 
 
 def _is_scalar(value: Any) -> bool:
@@ -83,13 +83,13 @@ def _log_density(op: _MarkedPrior, values: Sequence[Any], *inputs: Any, **option
     if value.owner and isinstance(value.owner.op, TransformedValue):
         x, z = value.owner.inputs
         if _is_own_value(x, table, z):
-            return LogPrior(jacobian=False).at(table, z).log_density
+            return OnePrior("log_density", jacobian=False)(table, z)
     return _logprob(op.stock, values, *inputs, **options)
 
 
 def _is_own_value(x: Any, table: np.ndarray, z: Any) -> bool:
     """Whether x is z in the prior's own units, which it is not under a user's transform."""
     node = x.owner
-    if node is None or not isinstance(node.op, LogPrior):
+    if node is None or node.op != OnePrior("x"):
         return False
     return node.inputs[1] is z and np.array_equal(node.inputs[0].data, table)

@@ -1,8 +1,8 @@
-"""Gather the `LogPrior` nodes of single priors into one node for all.
+"""Gather a graph's `OnePrior` nodes into one `ManyPriors`.
 
 PyMC's density then has a handful of nodes, whatever the number of parameters:
 
-    z -> LogPrior -> x -> AddEntries -> theta -> the likelihood and its gradient -> AddEntries
+    z -> ManyPriors -> x -> AddEntries -> theta -> the likelihood and its gradient -> AddEntries
 
 No rewrite changes a result. Without them a graph is only slower to compile and to run.
 """
@@ -15,10 +15,12 @@ from pytensor.compile import optdb
 from pytensor.graph.basic import Apply
 from pytensor.graph.rewriting.basic import graph_rewriter, in2out, node_rewriter
 from pytensor.graph.traversal import ancestors
+from pytensor.tensor.basic import MakeVector
 from pytensor.tensor.rewriting.basic import register_canonicalize, register_stabilize
 
 from pymc_dsge.bayes.ops.entries import (
     AddEntries,
+    Stack,
     has_one_entry,
     is_entry_of_vector,
     join,
@@ -26,7 +28,7 @@ from pymc_dsge.bayes.ops.entries import (
     stacked_pieces,
     unwrapped,
 )
-from pymc_dsge.bayes.ops.prior_op import LogPrior, PriorOutputs
+from pymc_dsge.bayes.ops.prior_op import ManyPriors, OnePrior, PriorOp, PriorOutputs
 from pymc_dsge.compiler.prior_table import flat_row
 
 
@@ -37,12 +39,10 @@ class _Single(NamedTuple):
     z: Any
 
 
-def _single(variable: Any, output: str) -> _Single | None:
+def _single(variable: Any, field: str) -> _Single | None:
     """The prior of which the variable is this one of the `PriorOutputs`, if it is."""
     node = variable.owner
-    if node is None or not isinstance(node.op, LogPrior) or node.inputs[1].ndim:
-        return None
-    if getattr(PriorOutputs(*node.outputs), output) is not variable:
+    if node is None or not isinstance(node.op, OnePrior) or node.op.field != field:
         return None
     table, z = node.inputs
     return _Single(tuple(table.data[0].tolist()), z)
@@ -52,22 +52,21 @@ def _together(priors: list[_Single], jacobian: bool, values: dict[_Single, Any])
     """The sum of their log densities, from one node. Its x is entered in `values`."""
     table = np.array([prior.row for prior in priors])
     if len(priors) == 1:
-        return LogPrior(jacobian).at(table, priors[0].z).log_density
-    outputs = LogPrior(jacobian).at(table, stack([prior.z for prior in priors]))
+        return OnePrior("log_density", jacobian)(table, priors[0].z)
+    outputs = PriorOutputs(*ManyPriors(jacobian)(table, stack([prior.z for prior in priors])))
     values.update({prior: outputs.x[i] for i, prior in enumerate(priors)})
     return outputs.log_density
 
 
-def _has_priors(fgraph: Any, ndim: int) -> bool:
-    nodes = fgraph.apply_nodes
-    return any(isinstance(node.op, LogPrior) and node.inputs[1].ndim == ndim for node in nodes)
+def _has(fgraph: Any, kind: type) -> bool:
+    return any(isinstance(node.op, kind) for node in fgraph.apply_nodes)
 
 
 @register_stabilize
 @graph_rewriter
 def gather_dsge_priors(fgraph: Any) -> None:
     """This runs after sums have been flattened, and before PyMC differentiates them."""
-    if not _has_priors(fgraph, ndim=0):
+    if not _has(fgraph, OnePrior):
         return
     values: dict[_Single, Any] = {}  # each x as an entry of a vector
     for gather in (_gather_sum, _gather_stack):
@@ -115,7 +114,7 @@ def _gather_stack(node: Apply, values: dict[_Single, Any]) -> Any:
 @graph_rewriter
 def rejoin_dsge_priors(fgraph: Any) -> None:
     """PyMC cuts a sampler's vector into the variables, and joins their derivatives into another."""
-    if not _has_priors(fgraph, ndim=1):
+    if not _has(fgraph, ManyPriors):
         return
     for node in fgraph.toposort():
         pieces = stacked_pieces(node) if node in fgraph.apply_nodes else []
@@ -123,7 +122,18 @@ def rejoin_dsge_priors(fgraph: Any) -> None:
             fgraph.replace(node.outputs[0], join(pieces), reason="rejoin_dsge_priors")
 
 
-@node_rewriter([LogPrior, AddEntries])
+@node_rewriter([ManyPriors])
+def _stack_in_a_loop(fgraph: Any, node: Apply) -> dict[Any, Any] | None:
+    _, z = node.inputs
+    if z.owner is None or not isinstance(z.owner.op, MakeVector):
+        return None
+    return {z: Stack()(*z.owner.inputs)}
+
+
+optdb.register("stack_dsge_priors", in2out(_stack_in_a_loop), "numba", position=3.5)
+
+
+@node_rewriter([PriorOp, AddEntries])
 def _to_stock_operations(fgraph: Any, node: Apply) -> list[Any]:
     return node.op.in_stock_operations(*node.inputs)
 
