@@ -6,10 +6,10 @@ is a staircase with the same total mass.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
@@ -18,14 +18,35 @@ import pytensor.tensor as pt
 from pymc.initial_point import make_initial_point_expression
 from pytensor.graph.replace import vectorize_graph
 
-from pymc_dsge.bayes.density.base import Density, Observation, PriorTerms, observations_in, why_zero
+from pymc_dsge.bayes.density.base import (
+    Density,
+    Observation,
+    dsge_variables,
+    observations_in,
+    why_zero,
+)
 from pymc_dsge.bayes.density.compiled_graph import Graph
 from pymc_dsge.bayes.density.graph import GraphDensity
 from pymc_dsge.bayes.density.plain import PlainDensity, is_plain
+from pymc_dsge.bayes.density.prior_stages import GraphStage, PlainStage, PortableGraph
 from pymc_dsge.bayes.ops.prior_variables import log_cut
 from pymc_dsge.common.arrays import Floats
+from pymc_dsge.common.threads import in_chunks
 from pymc_dsge.errors import ArgumentError, DSGEError
+from pymc_dsge.kernels.calls import link_likelihood
+from pymc_dsge.kernels.sampling.batch import log_likelihoods
 from pymc_dsge.kernels.status import Status
+from pymc_dsge.likelihood.base import GRADIENT_OF_TOTAL
+from pymc_dsge.likelihood.kalman import evaluate_total, runs_in_kernels
+
+
+class Differentiated(NamedTuple):
+    """The log prior and the log likelihood at each row of Z, and their gradients by z."""
+
+    prior: Floats
+    likelihood: Floats
+    prior_gradient: Floats
+    likelihood_gradient: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +56,7 @@ class Evaluator:
     prior_stage : computes all that comes before the DSGE likelihoods.
     """
 
-    prior_stage: Callable[[Floats], PriorTerms]
+    prior_stage: PlainStage | GraphStage
     observations: list[Observation]
 
     def __call__(self, Z: Floats, threads: int | None = 1) -> tuple[Floats, Floats]:
@@ -47,27 +68,55 @@ class Evaluator:
         finite = np.isfinite(log_prior) & np.isfinite(log_likelihood)
         return np.where(finite, log_prior, 0.0), np.where(finite, log_likelihood, -np.inf)
 
+    def with_gradients(self, Z: Floats, threads: int | None = 1) -> Differentiated:
+        """The same, if the posterior `has_gradients`. They are zero where they do not exist."""
+        Z, by_thetas = np.ascontiguousarray(Z), []
+        log_prior, log_likelihood, thetas = self.prior_stage(Z)
+        for vectors, observation in zip(thetas, self.observations, strict=True):
+            finite = np.isfinite(log_prior) & np.isfinite(log_likelihood)
+            by_theta = np.zeros(vectors.shape)
+            values, by_theta[finite] = _differentiate(observation, vectors[finite], threads)
+            log_likelihood[finite] += values
+            by_thetas.append(by_theta)
+        finite = np.isfinite(log_prior) & np.isfinite(log_likelihood)
+        with np.errstate(all="ignore"):
+            gradients = self.prior_stage.gradients(Z, by_thetas)
+            exist = finite & np.isfinite(np.add(*gradients).sum(axis=1))
+        return Differentiated(
+            np.where(finite, log_prior, 0.0),
+            np.where(finite, log_likelihood, -np.inf),
+            *(np.where(exist[:, None], gradient, 0.0) for gradient in gradients),
+        )
+
     def failures(self, Z: Floats) -> list[Status]:
         """For each row that the prior allows but a DSGE likelihood does not, the reason."""
         terms = self.prior_stage(np.ascontiguousarray(Z))
         reasons = np.zeros(len(Z), int)
         for vectors, (likelihood, y) in zip(terms.thetas, self.observations, strict=True):
             for row in np.flatnonzero(np.isfinite(terms.log_prior) & (reasons == 0)):
-                reasons[row] = likelihood.evaluate(vectors[row], y).status
+                reasons[row] = evaluate_total(likelihood, vectors[row], y).status
         return list(map(Status, reasons[reasons > 0]))
 
 
-@dataclass(frozen=True, eq=False)
-class _GraphPriorStage:
-    graph: Graph
+def _differentiate(
+    observation: Observation, thetas: Floats, threads: int | None
+) -> tuple[Floats, Floats]:
+    """The log likelihood at each row of `thetas`, and its gradient."""
+    likelihood, y = observation
+    values, gradients = np.empty(len(thetas)), np.empty(thetas.shape)
+    if runs_in_kernels(likelihood):
+        program, settings = likelihood.program, likelihood.settings
 
-    def __call__(self, Z: Floats) -> PriorTerms:
-        points = [self.graph.forward(z) for z in Z]
-        return PriorTerms(
-            np.array([point.prior for point in points]),
-            np.array([point.rest for point in points]),
-            [np.array(x) for x in zip(*(point.thetas for point in points), strict=True)],
-        )
+        def fill(rows: slice) -> None:
+            log_likelihoods(program, thetas[rows], y, settings, values[rows], gradients[rows])
+
+        link_likelihood(likelihood.init)
+        in_chunks(fill, len(thetas), threads)
+    else:
+        for row, theta in enumerate(thetas):
+            evaluation = evaluate_total(likelihood, theta, y, GRADIENT_OF_TOTAL)
+            values[row], gradients[row] = evaluation.terms.item(), evaluation.gradient
+    return values, gradients
 
 
 class Posterior:
@@ -96,7 +145,7 @@ class Posterior:
 
     @cached_property
     def _graph(self) -> Graph:
-        return Graph(self.context)
+        return PortableGraph(self.context)
 
     def density(self, jacobian: bool = True) -> Density:
         """The same model at one point at a time. It shares what has been compiled."""
@@ -106,18 +155,20 @@ class Posterior:
 
     @cached_property
     def evaluate(self) -> Evaluator:
-        observations = observations_in(self.context)
+        stage = PlainStage(self.plain.prior_stage) if self.plain else GraphStage(self._graph)
+        return Evaluator(stage, observations_in(self.context))
+
+    def has_gradients(self) -> bool:
+        """Whether the prior's and the likelihood's can be had apart. It compiles what they need."""
+        context = self.context
         if self.plain:
-            return Evaluator(self.plain.prior_stage, observations)
-        return Evaluator(_GraphPriorStage(self._graph), observations)
+            return True
+        others = len(context.observed_RVs) - len(dsge_variables(context)) + len(context.potentials)
+        return not others and not context.discrete_value_vars and self._graph.has_gradient
 
     def to_draws(self, Z: Floats) -> dict[str, Any]:
         """Each free variable's draws in its own units, with the leading dimensions of Z."""
-        rows = np.ascontiguousarray(Z).reshape(-1, Z.shape[-1])
-        if self.plain:
-            X = np.array([self.plain.prior_stage.at(z).x for z in rows])
-        else:
-            X = np.array([self._graph.forward(z).values for z in rows])
+        X = self.evaluate.prior_stage.own_values(np.ascontiguousarray(Z).reshape(-1, Z.shape[-1]))
         shapes = self.shapes if self.plain else self._graph.shapes
         pieces = np.split(X, np.cumsum([math.prod(shape) for shape in shapes])[:-1], axis=1)
         free = (self.context.values_to_rvs[v] for v in self.variables)

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from pymc.smc.kernels import SMC_KERNEL
 
 from pymc_dsge.bayes.density.batched import Posterior
-from pymc_dsge.bayes.smc import population as stages
+from pymc_dsge.bayes.smc import stage
+from pymc_dsge.bayes.smc.population import check_draws, draw_prior, first_population, uses_gradients
 from pymc_dsge.common.aliases import RandomSeed
 from pymc_dsge.errors import ArgumentError
 
@@ -33,6 +34,7 @@ class SMCKernel(SMC_KERNEL):
         Not used: PyMC hands each chain its generator later.
     threshold : float, default 0.85
         The share of the effective sample size that each tempering step keeps, between 0 and 1.
+        `sample_smc` keeps as little as 0.3 while moves by the gradient mix well, which is faster.
     compile_kwargs : mapping, optional
         Not used.
 
@@ -76,27 +78,28 @@ class SMCKernel(SMC_KERNEL):
         start: Mapping[str, ArrayLike] | None = None,
         model: pm.Model | None = None,
         random_seed: RandomSeed = None,
-        threshold: float = stages.THRESHOLD,
+        threshold: float = 0.85,
         compile_kwargs: Mapping[str, Any] | None = None,
     ) -> None:
         # The base class would compile two functions of one particle, which are not used.
         if not 0 < threshold < 1:
             raise ArgumentError(f"threshold must lie between 0 and 1, not be {threshold}.")
         self._posterior = Posterior(pm.modelcontext(model))
-        self.draws, self.threshold = stages.check_draws(draws, self._posterior), threshold
+        self.draws, self.threshold = check_draws(draws, self._posterior), threshold
         self.variables = self._posterior.variables
         self.var_info = {
             variable.name: (shape, math.prod(shape))
             for variable, shape in zip(self.variables, self._posterior.shapes, strict=True)
         }
         # Compile here, not once in each worker.
-        self._posterior.evaluate(stages.draw_prior(self._posterior, 1, np.random.default_rng(0)))
+        self._posterior.evaluate(draw_prior(self._posterior, 1, np.random.default_rng(0)))
+        self._gradients = uses_gradients(self._posterior)
 
     def initialize(self, start: Any, rng: np.random.Generator) -> None:
         if start:
             raise ArgumentError("SMCKernel starts from the prior, as its evidence requires.")
         seed = (int(rng.integers(2**62)),)
-        self._population = stages.first_population(self._posterior, self.draws, seed, threads=1)
+        self._population = first_population(self._posterior, self.draws, self._gradients, seed, 1)
 
     @property
     def beta(self) -> float:
@@ -107,14 +110,14 @@ class SMCKernel(SMC_KERNEL):
         return self._population.particles.Z
 
     def update_beta_and_weights(self) -> None:
-        self._population = stages.reweight_and_resample(self._population, self.threshold)
+        self._stage = stage.plan(self._population, self.threshold)
 
     def resample(self) -> None:
         """`update_beta_and_weights` has done it already."""
 
     def mutate(self) -> None:
-        results = [task(self._posterior.evaluate) for task in stages.mutations(self._population)]
-        self._population = stages.collect(self._population, results)
+        results = [task(self._posterior.evaluate) for task in self._stage.tasks]
+        self._population = stage.collect(self._stage, results)
 
     def sample_stats(self) -> dict[str, float]:
         population, done = self._population, self.beta == 1

@@ -1,27 +1,19 @@
-"""One run's particles, from the prior to the posterior: reweight, resample, mutate."""
+"""One run's particles, and their start from the prior."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import logsumexp, softmax
 
 from pymc_dsge.bayes.density.batched import Posterior
-from pymc_dsge.bayes.smc.mutation import Mutated, Mutation, Particles, count_blocks, join
+from pymc_dsge.bayes.smc.crank_nicolson import BLOCK_SIZE
+from pymc_dsge.bayes.smc.families import Families
+from pymc_dsge.bayes.smc.mutation import move_for
+from pymc_dsge.bayes.smc.particles import Particles, join, without_gradients
 from pymc_dsge.common.arguments import whole_number
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.errors import ArgumentError
 
-# The share of the effective sample size that each rise in beta keeps. At equal cost, many
-# small rises give a better evidence than few large ones with more sweeps.
-THRESHOLD = 0.85
-_ACCEPTANCE = 0.3
-# Sweeps are added until a parameter's rank correlation across a mutation is no more than this.
-_MOST_CORRELATION = 0.6
-_FEWEST_STEPS, _MAX_SWEEPS = 4, 12
-# Particles in one task. It must not depend on the workers, or the results would.
-_GROUP = 125
 _MAX_BATCHES = 200
 
 
@@ -30,19 +22,24 @@ class Population:
     """Equally weighted draws from prior x likelihood^beta.
 
     log_evidence : the log of that density's integral, with PyMC's normalised priors.
-    variance : of `log_evidence`, had every mutation mixed perfectly.
+    variance : of `log_evidence`, as far as one run can tell.
     scale, sweeps : for the next mutation.
+    slowest, persistence : the coordinate with the highest correlation across the last mutation, and
+        that correlation. It is near 1 if the coordinate tells separated modes apart.
     """
 
     particles: Particles
+    families: Families
     seed: tuple[int, ...]
     log_evidence: float
     variance: float
+    scale: float
+    sweeps: int
     stage: int = 0
     beta: float = 0.0
-    scale: float = 0.7
-    sweeps: int = 4
     acceptance: float = math.nan
+    slowest: int = 0
+    persistence: float = 0.0
 
 
 def check_draws(draws: int, posterior: Posterior) -> int:
@@ -50,20 +47,48 @@ def check_draws(draws: int, posterior: Posterior) -> int:
     return whole_number(draws, "draws", least=max(20, 2 * posterior.dimension))
 
 
+def uses_gradients(posterior: Posterior) -> bool:
+    """A few parameters are better drawn afresh, in one block, which also jumps between modes."""
+    return posterior.dimension > BLOCK_SIZE and posterior.has_gradients()
+
+
 def first_population(
-    posterior: Posterior, draws: int, seed: tuple[int, ...], threads: int
+    posterior: Posterior, draws: int, gradients: bool, seed: tuple[int, ...], threads: int
 ) -> Population:
     """Prior draws that solve. The share that does is the first factor of the evidence."""
-    rng, kept, found = np.random.default_rng((*seed, 0)), [], 0
+    solving, tried = _solving_draws(posterior, draws, np.random.default_rng((*seed, 0)), threads)
+    found, particles = len(solving.Z), solving.take(slice(draws))
+    if gradients:
+        differentiated = posterior.evaluate.with_gradients(particles.Z, threads)
+        particles = particles._replace(
+            prior_gradient=differentiated.prior_gradient,
+            likelihood_gradient=differentiated.likelihood_gradient,
+        )
+    rules = move_for(particles).RULES
+    return Population(
+        particles,
+        Families.unrelated(draws),
+        seed,
+        log_evidence=math.log(found / tried),
+        variance=1 / found - 1 / tried,
+        scale=rules.first_scale,
+        sweeps=rules.first_sweeps,
+    )
+
+
+def _solving_draws(
+    posterior: Posterior, draws: int, rng: np.random.Generator, threads: int
+) -> tuple[Particles, int]:
+    """At least so many, and the number that were tried."""
+    kept, found = [], 0
     for batches in range(1, _MAX_BATCHES + 1):
         Z = draw_prior(posterior, draws, rng)
-        batch = Particles(Z, *posterior.evaluate(Z, threads))
+        batch = without_gradients(Z, *posterior.evaluate(Z, threads))
         kept.append(batch.take(batch.likelihood > -np.inf))
         found += len(kept[-1].Z)
         tried = batches * draws
         if found >= draws:
-            particles = join(kept).take(slice(draws))
-            return Population(particles, seed, math.log(found / tried), 1 / found - 1 / tried)
+            return join(kept), tried
         if tried >= 2000 and (found + 3) * _MAX_BATCHES < tried:  # the batches will not suffice
             break
     point = f"a prior draw (only {found} of {tried} have a likelihood, too few for SMC)"
@@ -77,79 +102,3 @@ def draw_prior(posterior: Posterior, count: int, rng: np.random.Generator) -> Fl
         raise ArgumentError(
             f"SMC starts from draws of the prior, so every prior must be proper. {error}."
         ) from None
-
-
-def reweight_and_resample(population: Population, threshold: float) -> Population:
-    """Raise beta as far as `threshold` allows, and resample. The particles must then be mutated."""
-    likelihood, stage = population.particles.likelihood, population.stage + 1
-    count, room = len(likelihood), 1 - population.beta
-
-    def surplus(log_step: float) -> float:
-        return 1 / np.sum(softmax(math.exp(log_step) * likelihood) ** 2) - threshold * count
-
-    # On a log scale, since the first steps can be as small as one over the log likelihood.
-    last = surplus(math.log(room)) >= 0
-    step = room if last else math.exp(brentq(surplus, -740, math.log(room), xtol=1e-4))
-    weights = softmax(step * likelihood)
-    # Systematic resampling, which keeps relatives side by side.
-    offsets = np.arange(count) + np.random.default_rng((*population.seed, stage)).random()
-    parents = np.searchsorted(np.cumsum(weights)[:-1], offsets / count, side="right")
-    return replace(
-        population,
-        particles=population.particles.take(parents),
-        log_evidence=population.log_evidence + logsumexp(step * likelihood) - math.log(count),
-        variance=population.variance + np.sum(weights**2) - 1 / count,
-        stage=stage,
-        beta=1.0 if last else min(population.beta + step, 1.0),
-    )
-
-
-def mutations(population: Population) -> list[Mutation]:
-    """One task for each group of particles.
-
-    A group's proposal is fitted to the other groups. Fitted to itself it would not leave the target
-    invariant, which biases the evidence when there are many parameters.
-    """
-    Z, tasks = population.particles.Z, []
-    groups = np.array_split(np.arange(len(Z)), max(4, math.ceil(len(Z) / _GROUP)))
-    # The draws that are returned get twice the sweeps, as no later stage will separate them.
-    sweeps = population.sweeps * (2 if population.beta == 1 else 1)
-    for number, rows in enumerate(groups, 1):
-        others = np.delete(Z, rows, axis=0)
-        covariance = np.atleast_2d(np.cov(others.T))
-        covariance += np.diag(np.diag(covariance) / len(others) + 1e-200)  # regular even if few
-        tasks.append(
-            Mutation(
-                population.particles.take(rows),
-                population.beta,
-                others.mean(axis=0),
-                np.linalg.cholesky(covariance),
-                population.scale,
-                sweeps,
-                (*population.seed, population.stage, number),
-            )
-        )
-    return tasks
-
-
-def collect(population: Population, results: list[Mutated]) -> Population:
-    """Take in the mutated groups, and tune the next mutation from how this one went."""
-    moved = join([result.particles for result in results])
-    acceptance = float(np.mean([result.acceptance for result in results]))
-    before, after = (np.column_stack([p.Z, p.likelihood]) for p in (population.particles, moved))
-    correlation = np.clip(np.quantile(_correlations(before, after), 0.9), 0.01, 0.99)
-    fewest = math.ceil(_FEWEST_STEPS / count_blocks(moved.Z.shape[1]))
-    needed = population.sweeps * math.log(_MOST_CORRELATION) / math.log(correlation)
-    return replace(
-        population,
-        particles=moved,
-        scale=min(1.0, population.scale * math.exp(1.5 * (acceptance - _ACCEPTANCE))),
-        sweeps=int(np.clip(math.ceil(needed), fewest, _MAX_SWEEPS)),
-        acceptance=acceptance,
-    )
-
-
-def _correlations(a: Floats, b: Floats) -> Floats:
-    """Rank correlations, by column. Ranks, as early log likelihoods have very heavy tails."""
-    p, q = (x.argsort(axis=0).argsort(axis=0) - (len(x) - 1) / 2 for x in (a, b))
-    return np.sum(p * q, axis=0) / np.sum(p * p, axis=0)

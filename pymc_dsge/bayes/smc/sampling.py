@@ -18,9 +18,10 @@ from pymc_dsge.bayes.density.batched import Posterior
 from pymc_dsge.bayes.evidence.evidence_group import attach_evidence_group
 from pymc_dsge.bayes.failure_stats import FAILURE_STATS, failure_shares
 from pymc_dsge.bayes.results import mark_format, new_result, sparing_the_draws
-from pymc_dsge.bayes.smc import population as stages
+from pymc_dsge.bayes.smc import stage
 from pymc_dsge.bayes.smc.checkpoint import SMCCheckpoint, SMCState
-from pymc_dsge.bayes.smc.population import Population
+from pymc_dsge.bayes.smc.mutation import move_for
+from pymc_dsge.bayes.smc.population import Population, check_draws, first_population, uses_gradients
 from pymc_dsge.common.aliases import InferenceData, RandomSeed
 from pymc_dsge.common.interrupts import guarded
 from pymc_dsge.common.progress import progress
@@ -99,14 +100,17 @@ def sample_smc(
         \pi_n(\theta) \propto p(y \mid \theta)^{\beta_n} \, p(\theta),
         \qquad 0 = \beta_0 < \dots < \beta_N = 1.
 
-    Each stage raises :math:`\beta` as far as keeps 85% of the effective sample size, resamples, and
-    mutates the particles by Metropolis-Hastings steps on random blocks. The product of the stages'
-    mean weights estimates the marginal likelihood.
+    Each stage raises :math:`\beta`, resamples, and moves the particles. With ten parameters or more
+    the moves are Hamiltonian, if the model has a gradient and only DSGE likelihoods. Otherwise they
+    are Metropolis-Hastings steps on random blocks. Bridge sampling between the particles of each
+    stage and the next gives one factor of the marginal likelihood.
 
     References
     ----------
     Herbst, E. and Schorfheide, F. (2014). Sequential Monte Carlo sampling for DSGE models.
     *Journal of Applied Econometrics*.
+
+    Dau, H.-D. and Chopin, N. (2022). Waste-free sequential Monte Carlo. arXiv:2011.02328.
 
     Examples
     --------
@@ -136,14 +140,15 @@ def sample_particles(
     progressbar: bool,
 ) -> InferenceData:
     began, cores = time.perf_counter(), options.cores
-    stages.check_draws(options.draws, posterior)
+    check_draws(options.draws, posterior)
+    gradients = uses_gradients(posterior)  # compiles them, before the workers get their copy
     settings = {name: getattr(options, name) for name in ("draws", "chains", "random_seed")}
     workers = Workers(posterior.evaluate, cores, options.executor)
     store = None if checkpoint is None else SMCCheckpoint(checkpoint, posterior)
     with guarded() as stop:
         state = store.load(settings) if store else None
         if state is None:
-            state = _begin(posterior, settings, cores)
+            state = _begin(posterior, settings, gradients, cores)
         settings, populations = state
         with progress("Tempering", 1, progressbar) as advance:
             shown = 0.0
@@ -169,26 +174,23 @@ def sample_particles(
         return mark_format(idata)
 
 
-def _begin(posterior: Posterior, settings: dict[str, Any], cores: int) -> SMCState:
+def _begin(posterior: Posterior, settings: dict[str, Any], gradients: bool, cores: int) -> SMCState:
     seed = seed_number(settings["random_seed"])
     # NumPy ignores a seed's trailing zeros, so chains are numbered from 1.
     seeds = [(seed, chain + 1) for chain in range(settings["chains"])]
-    populations = [stages.first_population(posterior, settings["draws"], s, cores) for s in seeds]
+    populations = [
+        first_population(posterior, settings["draws"], gradients, s, cores) for s in seeds
+    ]
     return SMCState(settings | {"random_seed": seed}, populations)
 
 
 def _next_stage(populations: Sequence[Population], workers: Workers) -> list[Population]:
     """All chains' tasks go out together, which keeps many workers busy."""
-    resampled = {
-        chain: stages.reweight_and_resample(population, stages.THRESHOLD)
-        for chain, population in enumerate(populations)
-        if population.beta < 1
-    }
-    tasks = {chain: stages.mutations(population) for chain, population in resampled.items()}
-    results = iter(workers.run([task for group in tasks.values() for task in group]))
+    planned = {chain: stage.plan(p) for chain, p in enumerate(populations) if p.beta < 1}
+    results = iter(workers.run([task for plan in planned.values() for task in plan.tasks]))
     advanced = list(populations)
-    for chain, population in resampled.items():
-        advanced[chain] = stages.collect(population, list(islice(results, len(tasks[chain]))))
+    for chain, plan in planned.items():
+        advanced[chain] = stage.collect(plan, list(islice(results, len(plan.tasks))))
     return advanced
 
 
@@ -201,8 +203,13 @@ def _share_done(population: Population) -> float:
 
 def _failed_proposals(posterior: Posterior, population: Population) -> dict[str, float]:
     """Their shares by kind, from one more sweep, since a task does not report why any failed."""
-    Z = np.vstack([task.proposals() for task in stages.mutations(population)])
-    return failure_shares(posterior.evaluate.failures(Z), len(Z))
+    particles, kind = population.particles, move_for(population.particles)
+    weights = np.full(len(particles.Z), 1 / len(particles.Z))
+    move = kind.fit(particles, weights, population.beta, population.scale)
+    rng = np.random.default_rng((*population.seed, population.stage + 1))
+    sweep = move.sweep(particles.take(slice(None, None, kind.RULES.walk)), posterior.evaluate, rng)
+    statuses = posterior.evaluate.failures(sweep.failed) if len(sweep.failed) else []
+    return failure_shares(statuses, sweep.proposals)
 
 
 def _as_result(posterior: Posterior, populations: Sequence[Population]) -> InferenceData:
