@@ -41,7 +41,8 @@ def _draw_mark(ax: Axes, mark: Mark) -> Artist:
     label = mark.label or None
     match mark:
         case Line(x, y, pen):
-            look = panels.stroke(pen) | {"marker": mark.marker, "markersize": mark.marker_size}
+            look = panels.stroke(pen)
+            look.update(marker=mark.marker, markersize=mark.marker_size)
             (line,) = ax.plot(x, y, label=label, **look)
             return line
         case Rule(x, pen):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import itertools
 import os
 import secrets
@@ -13,10 +12,10 @@ from pathlib import Path
 
 import xarray as xr
 
-from pymc_dsge.common import compat
 from pymc_dsge.common.aliases import InferenceData
 from pymc_dsge.common.atomic import beside, rehearse, staged, write_file
 from pymc_dsge.errors import ArgumentError, DSGEError, warn
+from pymc_dsge.report.netcdf import as_netcdf
 
 POSTERIOR, SUMMARY, REPORT = FILES = ("posterior.nc", "summary.csv", "report.html")
 UNFINISHED, CHECKPOINT = "unfinished.json", "checkpoint.npz"
@@ -61,7 +60,7 @@ def write_posterior(folder: Path, idata: InferenceData) -> Path:
     If that fails, those results stay whole, and the draws go to the next free folder or else to the
     system's temporary one. Returns the folder that has them.
     """
-    content = _as_netcdf(idata)
+    content = as_netcdf(idata)
     try:
         _replace_results(folder, content)
     except OSError as error:
@@ -78,18 +77,6 @@ def write_posterior(folder: Path, idata: InferenceData) -> Path:
             warn(f"{problem} The results go to {other} instead.")
             return other
     raise DSGEError(problem)
-
-
-def _as_netcdf(idata: InferenceData) -> bytes:
-    """In memory, since HDF5 crashes the process when a write to a file fails."""
-    import h5netcdf
-
-    content = io.BytesIO()
-    # Group by group, since `to_netcdf` would import Dask wherever that is installed.
-    with h5netcdf.File(content, "w") as file:
-        for name, group in compat.groups(idata).items():
-            group.dump_to_store(xr.backends.H5NetCDFStore(file.create_group(name), mode="w"))
-    return content.getvalue()
 
 
 def _fallback_folders(folder: Path) -> Iterator[Path]:

@@ -4,6 +4,8 @@ import tempfile
 from pathlib import Path
 
 import arviz as az
+import h5py
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -127,3 +129,31 @@ def test_a_folder_that_refuses_is_tried_once(tmp_path, monkeypatch):
 def test_excel_is_told_of_utf_8_where_it_matters(tmp_path, text, start):
     write_text(tmp_path / "table.csv", text)
     assert (tmp_path / "table.csv").read_bytes().startswith(start)
+
+
+def test_the_file_is_laid_out_as_xarray_would_write_it(tmp_path):
+    def layout(path):
+        found = {}
+
+        def note(name, item):
+            attrs = {key: str(x) for key, x in item.attrs.items() if not key.endswith("_LIST")}
+            if isinstance(item, h5py.Dataset):
+                scales = [[scale.name for scale in axis.values()] for axis in item.dims]
+                attrs[""] = (item.dtype, str(item.fillvalue), scales, str(item[()]))
+            found[name] = attrs
+
+        with h5py.File(path) as file:
+            file.visititems(note)
+        return found
+
+    values = np.array([[0.5, 0, 2], [3, 4, -1]])
+    kinds = ("float64", "float32", "int64", "bool", "str")
+    arrays = {f"{k}_{i}": (("chain", "n"), (values * i).astype(k)) for k in kinds for i in (1, 2)}
+    arrays |= {"gap": (("chain", "n"), np.nan * values), "β": (("chain", "n"), values)}
+    arrays |= {"noted": (("chain", "n"), values, {"unit": "%"}), "a": 1.0, "b": 2.0}
+    group = xr.Dataset(arrays, {"chain": [0, 1]})
+    run = xr.DataTree.from_dict({"posterior": group, "prior": group.isel(chain=[0])})
+    write_posterior(tmp_path, run)
+    run.to_netcdf(tmp_path / "plain.nc", engine="h5netcdf")
+    assert layout(tmp_path / "posterior.nc") == layout(tmp_path / "plain.nc")
+    xr.testing.assert_identical(read_posterior(tmp_path), run)

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from operator import itemgetter
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from pymc_dsge.bayes.density.base import Density
 from pymc_dsge.bayes.mcmc.jumps import ATTEMPTS, Jumps
 from pymc_dsge.bayes.mcmc.state import MOVES, Chain, Run, statistics
 
-# In seconds. Chains take scheduler this long, so that they are level whenever they are stopped.
+# In seconds. Chains take turns this long, so that they are level whenever they are stopped.
 _TURN, _POLL = 0.1, 0.05
 
 
@@ -39,7 +40,7 @@ class Scheduler:
 
     def __init__(self, run: Run, density: Density) -> None:
         self._density, self.stage = density, run.plan[0]
-        self._names = list(statistics(run.settings.sampler))
+        self._in_order = itemgetter(*statistics(run.settings.sampler))
         self._jumps = [Jumps(regions) for regions in (run.modes, run.fitted) if regions]
         self._idle, self._lock, self.stopped = list(run.chains), threading.Lock(), False
         root, kind = np.linalg.cholesky(run.covariance), MOVES[run.settings.sampler]
@@ -89,7 +90,7 @@ class Scheduler:
                 log_step += (stats["acceptance_rate"] - self._target) * 1.5 * (done + 5) ** -0.6
             if done % stride == 0:
                 stats.update(lp=value, jumps=jumped)
-                chain.rows[done // stride - 1] = [*z.tolist(), *(stats[x] for x in self._names)]
+                chain.rows[done // stride - 1] = [*z.tolist(), *self._in_order(stats)]
             if self.stopped or time.monotonic() > end:
                 break
         chain.z, chain.rng, chain.log_step, chain.done = z, rng.bit_generator.state, log_step, done

@@ -66,7 +66,8 @@ class Jumps:
 
     def nearest(self, Z: Floats) -> Assignment:
         """Assign each row to the region that gives it the highest density."""
-        densities = np.array([densities for _, densities in map(self._place, Z)])
+        offsets = (Z - self._centres[:, None]) @ self._whiteners.mT
+        densities = self._log_densities(offsets.swapaxes(0, 1))
         return Assignment(densities.argmax(axis=1), densities.max(axis=1))
 
     def offsets(self, Z: Floats) -> Floats:
@@ -95,14 +96,14 @@ class Jumps:
 
     def _shares(self, z: Floats) -> tuple[Floats, Floats]:
         """z in each region's own units, and the log probability that it belongs to each."""
-        offsets, densities = self._place(z)
+        offsets = np.einsum("kij,kj->ki", self._whiteners, z - self._centres)
+        densities = self._log_densities(offsets)
         return offsets, densities - np.logaddexp.reduce(densities)
 
-    def _place(self, z: Floats) -> tuple[Floats, Floats]:
-        """z in each region's own units, and its log density by each region's t distribution."""
-        offsets = np.einsum("kij,kj->ki", self._whiteners, z - self._centres)
-        fall = (_FREEDOM + len(z)) / 2 * np.log1p(np.square(offsets).sum(axis=1) / _FREEDOM)
-        return offsets, self._log_densities_at_centre - fall
+    def _log_densities(self, offsets: Floats) -> Floats:
+        """By each region's t distribution, from offsets in its own units, (..., region, d)."""
+        squares, d = np.square(offsets).sum(axis=-1), offsets.shape[-1]
+        return self._log_densities_at_centre - (_FREEDOM + d) / 2 * np.log1p(squares / _FREEDOM)
 
 
 def _polar(root: Floats) -> Floats:

@@ -21,6 +21,11 @@ _NO_UNIQUE_SOLUTION = (
     Status.INDETERMINATE,
     Status.RANK_FAILURE,
 )
+# A draw's statistics of failure, by the status that ended its trajectory.
+_FAILURES = {
+    status: failure_shares([status], 1) | {"left_determinacy": status in _NO_UNIQUE_SOLUTION}
+    for status in Status
+}
 # While the mass matrix is still poor, the longest trajectories are not worth their time.
 _DEPTH, _DEPTH_WHILE_TUNING = 10, 8
 _COUNTS = ("tree_depth", "index_in_trajectory", "n_steps", "split_steps")
@@ -46,6 +51,7 @@ class NUTS:
         self._density, self._root = density, np.ascontiguousarray(root)
         self._depth = _DEPTH_WHILE_TUNING if tuning else _DEPTH
         self._point, self._report = np.full((2, len(root) + 1), np.nan), np.empty(len(nuts.REPORT))
+        self._z: Floats | None = None  # the last draw, whose gradient `_point` still holds
         # What to raise if the kernel aborts: the density's own error, or else a lack of memory.
         self._error: BaseException = MemoryError()
         self._callback = PythonDensity(self._evaluate)
@@ -65,18 +71,18 @@ class NUTS:
 
     def move(self, z: Floats, value: float, step: float, rng: np.random.Generator) -> Draw:
         point = self._point  # z in the first row; its gradient and log density in the second
-        if (point[0, :-1] != z).any():
+        if z is not self._z:
             point[0, :-1] = z
             self._density.evaluate(z, point[1], True)
         settings = (self._root, step, self._depth, nuts.HALVINGS)
         if not nuts.transition(*self._pointer, point, *settings, rng, self._report):
             raise self._error
         stats: dict[str, Any] = dict(zip(nuts.REPORT, self._report.tolist(), strict=True))
-        failure = Status(int(stats.pop("failure")))
-        stats.update(failure_shares([failure], 1), left_determinacy=failure in _NO_UNIQUE_SOLUTION)
+        stats.update(_FAILURES[stats.pop("failure")], step_size=step)
         # A jump may end where the density has a value but no gradient.
         value = point[1, -1] if math.isfinite(point[1, -1]) else value
-        return Draw(point[0, :-1].copy(), value, stats | {"step_size": step})
+        self._z = point[0, :-1].copy()
+        return Draw(self._z, value, stats)
 
     def _evaluate(self, _: int, z: int, out: int, with_gradient: int) -> int:
         """How the kernel calls a density that needs Python."""
