@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from benchmarks.process import run
+from benchmarks.process import ROOT, run
 from benchmarks.table import megabytes, seconds
 from pymc_dsge.diagnosis.convergence import DIVERGENT_LIMIT, has_converged
 
@@ -51,9 +51,10 @@ class Outcome:
         ]
 
 
-def estimate(out: Path, *words):
+def estimate(out: Path, *words, checkout=ROOT):
+    """`python -m` takes the package from the folder that it runs in, which is `checkout`."""
     command = [sys.executable, "-m", "pymc_dsge", "estimate", *words, "--out", out]
-    process = run(command, 6 * LIMIT, environment=os.environ)
+    process = run(command, 6 * LIMIT, checkout, environment=os.environ)
     return Outcome(
         pd.read_csv(out / "summary.csv", index_col="parameter"),
         xr.load_dataset(out / "posterior.nc", group="sample_stats"),
