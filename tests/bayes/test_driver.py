@@ -277,3 +277,15 @@ def test_thinning_is_even_and_repeats_no_draw(count, most):
     gaps = np.diff(kept, prepend=-1)
     assert len(kept) == min(count, most) and gaps.sum() == count
     assert not count or 1 <= gaps.min() >= gaps.max() - 1
+
+
+@pytest.mark.parametrize(("tuned", "kept"), [(0.3, 0.3), (0.7, 0.6), (1.5, 1.2)])
+def test_only_a_long_step_is_shortened_after_tuning(nk, nk_data, monkeypatch, tuned, kept):
+    def end_stage(run, *rest):
+        for chain in run.chains:
+            chain.log_step = np.log(tuned)
+        rounds.end_stage(run, *rest)
+
+    monkeypatch.setattr("pymc_dsge.bayes.mcmc.driver.end_stage", end_stage)
+    idata = dsge.estimate(nk, nk_data, draws=5, tune=5, chains=1, **QUIET)
+    np.testing.assert_allclose(idata.sample_stats["step_size"], kept)

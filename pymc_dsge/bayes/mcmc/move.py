@@ -32,6 +32,10 @@ class Move(Protocol):
         """The step size to start from, and the acceptance rate to aim at."""
 
     @staticmethod
+    def step_to_keep(tuned: float) -> float:
+        """The step size for the draws that are kept, given the one that tuning has found."""
+
+    @staticmethod
     def compile() -> None:
         """Compile any kernel now, before the chains' threads start."""
 

@@ -28,6 +28,10 @@ _FAILURES = {
 }
 # While the mass matrix is still poor, the longest trajectories are not worth their time.
 _DEPTH, _DEPTH_WHILE_TUNING = 10, 8
+# In standard deviations. Seven such steps cross a normal distribution. Longer ones save few
+# gradients, since a trajectory grows by doubling, and on a skewed posterior they lose many
+# effective draws. On a normal one they lose few, so they are shortened only by so much.
+_LONG_STEP, _SHORTENING = 0.6, 0.8
 _COUNTS = ("tree_depth", "index_in_trajectory", "n_steps", "split_steps")
 _FLAGS = ("reached_max_treedepth", "diverging")
 
@@ -61,6 +65,10 @@ class NUTS:
     @staticmethod
     def first_tuning(dimension: int) -> Tuning:
         return Tuning(dimension**-0.25, 0.8)
+
+    @staticmethod
+    def step_to_keep(tuned: float) -> float:
+        return min(tuned, max(_LONG_STEP, _SHORTENING * tuned))
 
     @staticmethod
     def compile() -> None:

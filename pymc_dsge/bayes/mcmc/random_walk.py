@@ -32,6 +32,10 @@ class RandomWalk:
         return Tuning(2.38 / math.sqrt(dimension), 0.234 + 0.206 / dimension)
 
     @staticmethod
+    def step_to_keep(tuned: float) -> float:
+        return tuned
+
+    @staticmethod
     def compile() -> None:
         """It has no kernel of its own."""
 

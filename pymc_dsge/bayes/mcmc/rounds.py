@@ -75,6 +75,8 @@ def end_stage(run: Run, posterior: Posterior, threads: int) -> None:
     rows, stage = run.recorded(), run.plan.pop(0)
     run.made += stage.length
     log_step = float(np.mean([chain.log_step for chain in run.chains]))
+    if stage.tuning and not run.plan[0].tuning:
+        log_step = math.log(MOVES[run.settings.sampler].step_to_keep(math.exp(log_step)))
     for chain in run.chains:
         chain.log_step, chain.done, chain.rows = log_step, 0, np.empty((0, 0))
     if not stage.tuning:
