@@ -1,12 +1,15 @@
 """Other systems as far as Linux can stand in for them, and what we rely on in other packages."""
 
 import ast
+import ctypes
 import errno
+import gc
 import io
 import os
 import re
 import subprocess
 import sys
+import textwrap
 import tomllib
 from pathlib import Path, PureWindowsPath
 from types import SimpleNamespace
@@ -21,7 +24,8 @@ import pymc_dsge as dsge
 from pymc_dsge.bayes.density.plain import density_of
 from pymc_dsge.cli import terminal
 from pymc_dsge.kernels import cache_folder, calls, compiling
-from pymc_dsge.kernels.linalg import lapack
+from pymc_dsge.kernels.linalg import dense, lapack
+from pymc_dsge.kernels.solve import linearisation
 from tests.support import TESTS, load, simulated_data
 
 PACKAGE = TESTS.parent / "pymc_dsge"
@@ -75,6 +79,92 @@ def test_kernels_are_cached_under_the_fingerprint_of_their_source():
                 f"*.{name}_{compiling.fingerprint()}-*.nbi"
             )
         )
+
+
+short_cuts = pytest.mark.skipif(not compiling.SHORT_CUTS, reason="an untested release of Numba")
+
+
+@short_cuts
+def test_cached_kernels_run_without_waking_the_compiler():
+    """Nor may they need a symbol that only the compiler's own modules would have linked."""
+    script = """if True:
+        import sys, numpy as np, pymc_dsge as dsge
+        from pymc_dsge.kernels.filters.smoother import compile_smoother
+        from pymc_dsge.kernels.sampling import density, nuts
+        model = dsge.load_model("dai_nk")
+        model.solve(), model.loglik(data=dsge.example_data("us"), init="diffuse")
+        density._link(), compile_smoother()
+        start = 0, 0, np.zeros((2, 2)), np.ones((1, 1)), 1.0, 0, 0, np.random.default_rng(0)
+        nuts.transition(*start, np.empty(len(nuts.REPORT)))
+    """
+    exec(script, {})
+    done = python(script + "    print('numba.np.linalg' in sys.modules)")
+    assert (done.stdout, done.stderr) == ("False\n", "")
+
+
+@short_cuts
+def test_a_kernel_takes_the_short_way_and_a_users_function_numbas():
+    def steps(function):
+        (compiled,) = function.overloads.values()
+        return list(compiled.metadata["pipeline_times"])
+
+    inner = compiling.kernel(lambda x: x + 1)
+    theirs = numba.njit(lambda x: inner(x))
+    assert theirs(1) == 2 and gc.isenabled()
+    assert (steps(inner), steps(theirs)) == (["short"], ["nopython"])
+
+
+@short_cuts
+def test_the_kernels_that_are_named_as_shared_have_their_own_cache_entries():
+    load("ar1").solve()
+    shared = [linearisation.linearise, dense._gemm]  # noqa: SLF001
+    assert tuple(kernel.__name__ for kernel in shared) == compiling.SHARED
+    assert all(kernel.stats.cache_path and kernel.signatures for kernel in shared)
+
+
+@short_cuts
+def test_a_cached_caller_finds_a_shared_kernel_that_was_compiled_again(tmp_path):
+    (tmp_path / "pair.py").write_text(
+        textwrap.dedent("""
+        from numba import int64
+        from pymc_dsge.kernels import compiling
+        compiling.SHARED = ("triple",)
+
+        @compiling.kernel
+        def triple(x):
+            return 3 * x
+
+        @compiling.entry_point
+        def entry(x):
+            return triple(x) + 1
+
+        def plain(x):
+            return entry(x) + 1
+        """)
+    )
+    script = f"""if True:
+        import ctypes, sys
+        sys.path.insert(0, {str(tmp_path)!r})
+        from pair import *
+        address = compiling.c_function(plain, int64(int64))
+        print(ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(address)(5))
+        print(len(entry.overloads), len(triple.stats.cache_misses))
+    """
+    cache = tmp_path / "cache"
+    assert python(script, NUMBA_CACHE_DIR=str(cache)).stdout.split() == ["17", "1", "1"]
+    for path in cache.rglob("*triple*"):
+        path.unlink()
+    assert python(script, NUMBA_CACHE_DIR=str(cache)).stdout.split() == ["17", "0", "1"]
+
+
+def test_with_an_untested_numba_kernels_are_compiled_in_its_own_way(monkeypatch, tmp_path):
+    monkeypatch.setattr(compiling, "SHORT_CUTS", False)
+    monkeypatch.setattr(cache_folder, "_choose", lambda: str(tmp_path))
+    inner = compiling.kernel(lambda x: x + 1)
+    assert compiling.entry_point(lambda x: inner(x))(1) == 2
+    assert list(inner.overloads[numba.int64,].metadata["pipeline_times"]) == ["nopython"]
+    address = compiling.c_function(lambda x: 2 * x, numba.int64(numba.int64))
+    assert ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(address)(4) == 8
 
 
 def test_a_kernel_is_compiled_once_for_all_integer_constants():

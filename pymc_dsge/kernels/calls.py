@@ -86,13 +86,13 @@ def link_likelihood(initialisation: int = Initialisation.STATIONARY) -> None:
 
 @cache
 def _link_diffuse() -> None:
-    with announcing("the diffuse filter and its gradient (about half a minute)"):
+    with announcing("the diffuse filter and its gradient (a few seconds)"):
         diffuse_filter_address.value = c_function(filter_at, types.int64(types.int64, types.int64))
 
 
 @cache
 def _link_stationary() -> None:
-    with announcing("the Kalman filter and its gradient (a minute or two)"):
+    with announcing("the Kalman filter and its gradient (under half a minute)"):
         add_symbol(_SYMBOL, c_function(_likelihood_at, _SIGNATURE))
 
 
@@ -254,7 +254,7 @@ def solve_many(program: Program, thetas: Floats, limit: float, nodes: ArrayLike)
         _solve_each(program, thetas[chunk], limit, nodes, *(array[chunk] for array in out))
 
     if not _solve_each.signatures:
-        with announcing("the solver (about half a minute)"):
+        with announcing("the solver (about ten seconds)"):
             solve(slice(0))
     in_chunks(solve, count)
     return out

@@ -13,33 +13,45 @@ from numba.core import event
 from pymc_dsge.errors import DSGEError
 from pymc_dsge.kernels.cache_folder import caching, how_often
 
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_ENTRY_OPTIONS = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+_KERNEL_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 # With any other release of Numba, the kernels are compiled in its own way, which takes longer.
 SHORT_CUTS = (0, 65) <= numba.version_info.short <= (0, 68)
-
-_ENTRY_OPTIONS = dict(OPTIONS)
-_KERNEL_OPTIONS = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 if SHORT_CUTS:
+    from pymc_dsge.kernels.pipeline import loading
     from pymc_dsge.kernels.pipeline.passes import EntryCompiler, KernelCompiler
 
-    _ENTRY_OPTIONS["pipeline_class"] = EntryCompiler
-    _KERNEL_OPTIONS["pipeline_class"] = KernelCompiler
+# These large kernels serve several entry points. They are compiled and cached once, by themselves.
+SHARED = ("linearise", "_gemm")
 
 _C_FUNCTIONS: list[Any] = []  # an address is good only while its function lives
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only other kernels call."""
-    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
-    if dispatcher is function:
+    if numba.config.DISABLE_JIT:
         raise DSGEError("pymc_dsge runs only compiled. Unset NUMBA_DISABLE_JIT.")
+    dispatcher = _kernel_dispatcher(function)
     template = dispatcher.get_call_template
     # Numba would otherwise compile a copy for every integer constant that a caller passes.
     dispatcher.get_call_template = lambda args, kws: template(
         tuple(numba.types.unliteral(arg) for arg in args), kws
     )
     return dispatcher
+
+
+def _kernel_dispatcher(function: Callable[..., Any]) -> Any:
+    if not SHORT_CUTS:
+        return numba.njit(function, **_KERNEL_OPTIONS)
+    with caching() as cached:
+        if cached and function.__name__ in SHARED:
+            whole = numba.njit(
+                _versioned(function), pipeline_class=EntryCompiler, **_KERNEL_OPTIONS
+            )
+            return loading.with_cache(whole, loading.SharedCache)
+    return numba.njit(function, pipeline_class=KernelCompiler, **_KERNEL_OPTIONS)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
@@ -49,14 +61,19 @@ def entry_point(function: Callable[..., Any]) -> Any:
     arrives there turns into a `SystemError`.
     """
     with caching() as cached:
-        decorate = numba.njit(cache=cached, nogil=True, no_cfunc_wrapper=True, **_ENTRY_OPTIONS)
-        return decorate(_versioned(function))
+        if not SHORT_CUTS:
+            return numba.njit(_versioned(function), cache=cached, **_ENTRY_OPTIONS)
+        whole = numba.njit(_versioned(function), pipeline_class=EntryCompiler, **_ENTRY_OPTIONS)
+        return loading.with_cache(whole, loading.QuickCache) if cached else whole
 
 
 def c_function(function: Callable[..., Any], signature: Any) -> int:
     """Compile a C function now, or load it from the cache. Returns its address."""
     with caching() as cached:
-        compiled = numba.cfunc(signature, cache=cached, **_ENTRY_OPTIONS)(_versioned(function))
+        if SHORT_CUTS:
+            compiled = loading.c_function(_versioned(function), signature, _OPTIONS, cached)
+        else:
+            compiled = numba.cfunc(signature, cache=cached, **_OPTIONS)(_versioned(function))
     _C_FUNCTIONS.append(compiled)
     return int(compiled.address)
 

@@ -18,6 +18,10 @@ class _Library(JITCodeLibrary):
         module.verify()
         self._final_module.link_in(module)
 
+    def add_linking_library(self, library: Any) -> None:
+        super().add_linking_library(library)
+        self._reload_init.update(library._reload_init)
+
     def link_callees(self, module: Any, seen: set[Any]) -> None:
         """Add to `module` the code that this library calls, however indirectly."""
         for library in self._linking_libraries:
@@ -26,7 +30,7 @@ class _Library(JITCodeLibrary):
                 if isinstance(library, Unfinished):
                     library.link_into(module, seen)
                 else:
-                    module.link_in(library._get_module_for_linking(), preserve=True)  # noqa: SLF001
+                    module.link_in(library._get_module_for_linking(), preserve=True)
 
 
 class Unfinished(_Library):
@@ -53,11 +57,12 @@ class Whole(_Library):
 
     def finalize(self) -> None:
         module = self._final_module
-        exported = {function.name for function in _defined(module)}
+        exported = {x.name for x in [*_defined(module), *module.global_variables]}
         self.link_callees(module, set())
-        for function in _defined(module):
-            if function.name not in exported:
-                function.linkage = "linkonce_odr"
+        environments = [x for x in module.global_variables if lookup_environment(x.name)]
+        for value in _defined(module) + environments:
+            if value.name not in exported:
+                value.linkage = "linkonce_odr"  # which lets the optimiser drop it
         self._linking_libraries.clear()
         super().finalize()
         for variable in module.global_variables:  # a kernel needs its environment to print
@@ -65,7 +70,7 @@ class Whole(_Library):
                 self.codegen.set_env(variable.name, environment)
 
     def _optimize_final_module(self) -> None:
-        passes, builder = self.codegen._module_pass_manager()  # noqa: SLF001
+        passes, builder = self.codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
 

@@ -5,36 +5,55 @@ Each is made in Python, printed, parsed and optimised. Here the commonest statem
 They mean what they mean in Numba, which gets all the others.
 """
 
+from functools import cache
 from typing import Any
 
 from llvmlite import ir as llvm
 from numba import types
 from numba.core import cgutils, ir, lowering
+from numba.core.datamodel import default_manager
+from numba.core.postproc import PostProcessor
 
 _INT64 = llvm.IntType(64)
 _MEMINFO = types.MemInfoPointer(types.voidptr)
 
 
+@cache
+def _counted(kind: Any) -> bool:
+    """Whether a value has references to count, as arrays and tuples with arrays do."""
+    return bool(default_manager[kind].contains_nrt_meminfo())
+
+
+def mark_releases(code: Any, kinds: Any) -> None:
+    """Add the statements that release each array after its last use."""
+    if any(map(_counted, kinds.values())):
+        PostProcessor(code).run(emit_dels=True)
+        for block in code.blocks.values():
+            block.body = [
+                x for x in block.body if not isinstance(x, ir.Del) or _counted(kinds[x.value])
+            ]
+
+
 class LeanLower(lowering.Lower):
     """Numba's step from its typed statements to LLVM's instructions, with short cuts."""
 
-    def init(self) -> None:
-        for block in self.blocks.values():
-            block.body = [
-                statement
-                for statement in block.body
-                if not isinstance(statement, ir.Del) or self._counted(self.typeof(statement.value))
-            ]
-        super().init()
+    def lower_block(self, block: Any) -> None:
+        """Without a note on each statement, for errors that Numba's own steps will meet again."""
+        self.pre_block(block)
+        for statement in block.body:
+            self.loc = statement.loc
+            if isinstance(statement, ir.Assign):
+                name = statement.target.name
+                self.storevar(self.lower_assign(self.typeof(name), statement), name)
+            else:
+                self.lower_inst(statement)
+        self.post_block(block)
 
-    # Variables. Only arrays, and tuples with arrays, have references to count.
-
-    def _counted(self, kind: Any) -> bool:
-        return bool(self.context.data_model_manager[kind].contains_nrt_meminfo())
+    # Variables.
 
     def _references(self, kind: Any, value: Any) -> list[tuple[Any, Any]]:
         """The type and the value of each part that has a reference count."""
-        if not self._counted(kind):
+        if not _counted(kind):
             return []
         if isinstance(kind, types.Array):
             return [(_MEMINFO, self._field(kind, value, "meminfo"))]
@@ -42,7 +61,7 @@ class LeanLower(lowering.Lower):
             return [
                 reference
                 for i, member in enumerate(kind)
-                if self._counted(member)
+                if _counted(member)
                 for reference in self._references(member, self.builder.extract_value(value, i))
             ]
         return [(kind, value)]
@@ -56,7 +75,7 @@ class LeanLower(lowering.Lower):
             super().decref(*reference)
 
     def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
-        if name in self._singly_assigned_vars or self._counted(self.typeof(name)):
+        if name in self._singly_assigned_vars or _counted(self.typeof(name)):
             super().storevar(value, name)
         else:
             self.builder.store(value, self.getvar(name))

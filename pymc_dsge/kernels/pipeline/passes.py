@@ -1,25 +1,96 @@
-"""The steps from a Python function to a kernel or an entry point."""
+"""The steps from a Python function to a kernel or an entry point.
+
+Numba has some 25 steps, most of them for features that kernels do not use. A function is first
+tried with six. If they fail, as when one variable holds values of two kinds, it gets them all.
+"""
 
 import gc
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import CodeType
 from typing import Any
 
+from numba.core import ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.compiler_machinery import PassManager, register_pass
-from numba.core.typed_passes import NativeLowering, NopythonRewrites
-from numba.core.untyped_passes import InlineClosureLikes
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
+from numba.core.errors import TypingError
+from numba.core.rewrites import rewrite_registry
+from numba.core.transforms import canonicalize_cfg
+from numba.core.typed_passes import NativeLowering, NoPythonBackend, NopythonTypeInference
+from numba.core.types import unliteral
+from numba.core.untyped_passes import FixupArgs, TranslateByteCode
 
 from pymc_dsge.kernels.pipeline.linking import Unfinished, Whole
-from pymc_dsge.kernels.pipeline.lowering import LeanLower
+from pymc_dsge.kernels.pipeline.lowering import LeanLower, mark_releases
 from pymc_dsge.kernels.pipeline.signatures import remembering_context
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Constants(FunctionPass):
+    """Mark the indices, powers and exceptions that are constant, as type inference expects."""
+
+    _name = "pymc_dsge_constants"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        code = state.func_ir
+        blocks = code.blocks = canonicalize_cfg(code.blocks)
+        for kind in rewrite_registry.rewrites["before-inference"]:
+            rewrite = kind(state)
+            for label in blocks:
+                while rewrite.match(code, blocks[label], None, None):
+                    blocks[label] = rewrite.apply()
+        return True
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Types(NopythonTypeInference):
+    """Infer one type for each variable, and fail unless every value that it is given has that type.
+
+    Numba first makes a new variable for each assignment, which is slow, and then changes nothing.
+    """
+
+    _name = "pymc_dsge_types"
+
+    def run_pass(self, state: Any) -> bool:
+        assignments = _reassignments(state.func_ir)
+        super().run_pass(state)
+        for assignment in assignments:
+            kinds = (state.typemap[x.name] for x in (assignment.target, assignment.value))
+            if len(set(map(unliteral, kinds))) > 1:
+                raise TypingError(f"{assignment.target.name} holds values of two types")
+        return True
+
+
+def _reassignments(code: Any) -> list[Any]:
+    """The assignments to variables that have several. Each is made to go by way of a new one."""
+    blocks = code.blocks.values()
+    counts = Counter(x.target.name for block in blocks for x in block.find_insts(ir.Assign))
+    found = []
+    for block in blocks:
+        statements, block.body = block.body, []
+        for statement in statements:
+            if isinstance(statement, ir.Assign) and counts[statement.target.name] > 1:
+                if not isinstance(statement.value, ir.Var):
+                    between = block.scope.make_temp(statement.loc)
+                    block.body.append(ir.Assign(statement.value, between, statement.loc))
+                    statement.value = between
+                found.append(statement)
+            block.body.append(statement)
+    return found
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _Lowering(NativeLowering):
     _name = "pymc_dsge_lowering"
     lowering_class = LeanLower
+
+    def run_pass(self, state: Any) -> bool:
+        mark_releases(state.func_ir, state.typemap)
+        return bool(super().run_pass(state))
 
 
 class EntryCompiler(CompilerBase):
@@ -33,18 +104,19 @@ class EntryCompiler(CompilerBase):
         state.library = self.library(state.targetctx.codegen(), func.__qualname__)
         state.library.enable_object_caching()
         with _collector_paused():
-            return super().compile_extra(func)
+            result = super().compile_extra(func)
+        # Numba would raise the short way's error, and leaves `reload_init` out of a C function.
+        return result._replace(typing_error=None, reload_init=list(result.library._reload_init))
 
     def define_pipelines(self) -> list[Any]:
-        skipped = [NopythonRewrites]  # they fuse NumPy's operations on whole arrays
-        if not any(isinstance(x, CodeType) for x in self.state.func_id.code.co_consts):
-            skipped.append(InlineClosureLikes)
-        passes = PassManager("nopython")
-        for step, description in DefaultPassBuilder.define_nopython_pipeline(self.state).passes:
-            if step not in skipped:
-                passes.add_pass(_Lowering if step is NativeLowering else step, description)
-        passes.finalize()
-        return [passes]
+        numbas, function = DefaultPassBuilder.define_nopython_pipeline, self.state.func_id
+        if function.is_generator or any(isinstance(x, CodeType) for x in function.code.co_consts):
+            return [numbas(self.state)]
+        short = PassManager("short")
+        for step in TranslateByteCode, FixupArgs, _Constants, _Types, _Lowering, NoPythonBackend:
+            short.add_pass(step)
+        short.finalize()
+        return [short, numbas(self.state)]
 
 
 class KernelCompiler(EntryCompiler):

@@ -37,6 +37,16 @@ def remembering_context(numbas: Any) -> Any:
         kind = numbas.resolve_value_type(value)
         return _remembering(kind.templates) if type(kind) is types.Function else kind
 
-    context = copy.copy(numbas)
+    def resolve_function_type(function: Any, args: Any, kws: Any) -> Any:
+        resolve = type(numbas).resolve_function_type
+        if not isinstance(function, types.Type):  # then the arguments may be values, not types
+            return resolve(context, function, args, kws)
+        key = function, tuple(args), tuple(dict(kws).items())
+        if signatures.get(key) is None:
+            signatures[key] = resolve(context, function, args, kws)
+        return signatures[key]
+
+    context, signatures = copy.copy(numbas), dict[Any, Any]()
+    context.resolve_function_type = resolve_function_type
     context.resolve_value_type = resolve_value_type
     return context
