@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pymc_dsge.kernels.compiling import kernel
-from pymc_dsge.kernels.filters.initialisation import DIFFUSE_FILTER, WIDE_VARIANCE, Initialisation
+from pymc_dsge.kernels.filters.initialisation import WIDE_VARIANCE, Initialisation
+from pymc_dsge.kernels.filters.nonstationary import filter_nonstationary
 from pymc_dsge.kernels.filters.stationary import filter_stationary
+from pymc_dsge.kernels.filters.system import System, Terms
 from pymc_dsge.kernels.linalg.arena import Arena, empty, zeros
 from pymc_dsge.kernels.linalg.dense import add, columns, product, rows, take_rows, transposed
-from pymc_dsge.kernels.linalg.machine import Indices, Matrix, call_through
+from pymc_dsge.kernels.linalg.machine import Indices, Matrix
 from pymc_dsge.kernels.program import Part, Program, gather, indices, part, scatter
 from pymc_dsge.kernels.solve.linearisation import Linearised, linearise, new_linearised
 from pymc_dsge.kernels.solve.solver import STATIONARY, UNIT_ROOTS_ALLOWED, solve_backwards
@@ -24,7 +26,7 @@ from pymc_dsge.kernels.solve.steady_state import steady_state_backwards
 from pymc_dsge.kernels.status import Status
 
 
-class _System(NamedTuple):
+class _Observed(NamedTuple):
     """(s_b(t), y(t)) = G s_b(t-1) + R e(t) + (0, u(t)), for the p observables that are used."""
 
     used: Indices  # (p,): their columns in the data
@@ -48,39 +50,14 @@ def log_likelihood(
     out: Matrix,
     theta_bar: Matrix,
 ) -> tuple[Status, int]:
-    """`_by_period`, with zeros in the presample. If `out` has one entry, that is the total."""
-    terms, counted = zeros(arena, 1, data.rows), zeros(arena, weights.rows, data.rows)
-    for t in range(presample, data.rows if weights.rows else 0):
-        counted[0, t] = weights[0, min(t, weights.columns - 1)]
-    status, done = _by_period(
-        arena, program, theta, data, initialisation, origin, counted, terms, theta_bar
-    )
-    for t in range(data.rows):
-        if not terms[0, t] > -math.inf:
-            out[0, min(t, out.columns - 1)] = -math.inf
-        elif t >= presample:
-            out[0, min(t, out.columns - 1)] += terms[0, t]
-    return status, done
-
-
-@kernel
-def _by_period(
-    arena: Arena,
-    program: Program,
-    theta: Matrix,
-    data: Matrix,
-    initialisation: int,
-    origin: float,
-    weights: Matrix,
-    out: Matrix,
-    theta_bar: Matrix,
-) -> tuple[Status, int]:
-    """Solve the model, and set out[0, t] to the log density of data[t] given the rows before it.
+    """Solve the model, and add to out[0, t] the log density of data[t] given the rows before it.
 
     theta : (1, parameters). data : (periods, p), NaN where missing.
+    presample : the number of first periods that do not count.
     initialisation : the value of an `Initialisation`.
     origin : what the trends' slopes are multiplied by in the first period.
-    weights : (1, periods) to set theta_bar to the gradient of the weighted sum, or no rows.
+    out : (1, periods), or (1, 1) for the total alone, which is faster.
+    weights : like `out`, to set theta_bar to the gradient of the weighted sum; or no rows.
     Returns the status and the number of periods filtered. Raises MemoryError for lack of memory.
     """
     model = new_linearised(arena, program)
@@ -89,43 +66,75 @@ def _by_period(
     status = linearise(arena, program, theta, limit, model)
     if status != Status.OK:
         return status, 0
-    system = _reduce_to_observed(arena, program, model, _columns_used(data, stationary))
-    G, V, y = system.G, system.V, empty(arena, data.rows, len(system.used))
-    if not _subtract_mean(arena, program, model.values, data, system.used, origin, y):
+    observed = _reduce_to_observed(arena, program, model, _columns_used(data, stationary))
+    G, V, y = observed.G, observed.V, empty(arena, data.rows, len(observed.used))
+    if not _subtract_mean(arena, program, model.values, data, observed.used, origin, y):
         return Status.NO_STEADY_STATE, 0
 
     k, m, differentiate = G.columns, G.rows, weights.rows > 0
-    height = m if differentiate else 0
+    height, sources = m if differentiate else 0, _count_sources(model, observed.used)
     GR_bar, V_bar = zeros(arena, height, k + model.Q.rows), zeros(arena, height, m)
-    G_bar, y_bar = columns(GR_bar, 0, k), empty(arena, y.rows if differentiate else 0, y.columns)
+    y_bar = empty(arena, y.rows if differentiate else 0, y.columns)
+    system, bar = System(G, V, y), System(columns(GR_bar, 0, k), V_bar, y_bar)
+    terms = _new_terms(arena, data.rows, presample, weights)
     wide_rows = m if initialisation == Initialisation.WIDE.value else 0
-    first_joint = _wide_covariance(arena, system.kept, model.H, wide_rows)
-    first_joint_bar = zeros(arena, wide_rows, m)
+    first = _wide_covariance(arena, observed.kept, model.H, wide_rows)
+    first_bar = zeros(arena, wide_rows, m)
     if stationary:
-        done = filter_stationary(arena, G, V, y, weights, out, G_bar, V_bar, y_bar)
+        done = filter_stationary(arena, system, sources, terms, bar)
     else:
-        matrices = G, V, y, weights, out, G_bar, V_bar, y_bar, first_joint, first_joint_bar
-        done = call_through(DIFFUSE_FILTER, arena, matrices)
-    if done < 0:
-        raise MemoryError
+        done = filter_nonstationary(arena, system, sources, first, terms, bar, first_bar)
     if done < data.rows:
         return Status.SINGULAR_FORECAST, done
+    _collect(out, terms.out, presample)
 
     if differentiate:
         values_bar = zeros(arena, 1, model.values.columns)
-        _shocks_backwards(arena, program, system, V_bar, GR_bar, values_bar)
-        add(V_bar, 1.0, first_joint_bar)  # H is part of both, and only H's derivative is left
-        _observation_backwards(arena, program, system.used, origin, V_bar, y_bar, values_bar)
-        _model_backwards(arena, program, model, system.kept, GR_bar, values_bar)
+        _shocks_backwards(arena, program, observed, V_bar, GR_bar, values_bar)
+        add(V_bar, 1.0, first_bar)  # H is part of both, and only H's derivative is left
+        _observation_backwards(arena, program, observed.used, origin, V_bar, y_bar, values_bar)
+        _model_backwards(arena, program, model, observed.kept, GR_bar, values_bar)
         for i in range(theta.columns):
-            theta_bar[0, i] = values_bar[0, i]
+            theta_bar[0, i] = values_bar[0, i] * (weights[0, 0] if out.columns == 1 else 1.0)
     return Status.OK, done
+
+
+@kernel
+def _new_terms(arena: Arena, periods: int, presample: int, weights: Matrix) -> Terms:
+    """Room for the filters' terms. A single weight is for the total, and is left to the caller."""
+    total = weights.columns == 1
+    counted = zeros(arena, weights.rows, periods)
+    for t in range(presample, periods if weights.rows else 0):
+        counted[0, t] = 1.0 if total else weights[0, t]
+    return Terms(zeros(arena, 1, periods), counted, min(presample, periods) if total else periods)
+
+
+@kernel
+def _collect(out: Matrix, terms: Matrix, presample: int) -> None:
+    """Add the terms that count to `out`, or to its only entry. Any that failed gives -inf."""
+    for t in range(terms.columns):
+        i = t if out.columns > 1 else 0
+        if not terms[0, t] > -math.inf:
+            out[0, i] = -math.inf
+        elif t >= presample:
+            out[0, i] += terms[0, t]
+
+
+@kernel
+def _count_sources(model: Linearised, used: Indices) -> int:
+    """The number of shocks and measurement errors with a variance, which bounds the rank of V."""
+    count = 0
+    for i in range(model.Q.rows):
+        count += model.Q[i, i] != 0
+    for i in range(len(used)):
+        count += model.H[used[i], used[i]] != 0
+    return count
 
 
 @kernel
 def _reduce_to_observed(
     arena: Arena, program: Program, model: Linearised, used: Indices
-) -> _System:
+) -> _Observed:
     """The rows of the decision rule that the filters need."""
     states, e = indices(program, Part.STATES), model.Q.rows
     k, m = len(states), len(states) + len(used)
@@ -139,7 +148,7 @@ def _reduce_to_observed(
     for i in range(k, m):
         for j in range(k, m):
             V[i, j] += model.H[used[i - k], used[j - k]]
-    return _System(used, kept, columns(GR, 0, k), R, RQ, V)
+    return _Observed(used, kept, columns(GR, 0, k), R, RQ, V)
 
 
 @kernel
@@ -155,11 +164,12 @@ def _subtract_mean(
     """Set y to the `used` data less their steady state and trend. False if those are not finite."""
     mean = gather(arena, part(program, Part.MEAN), values, data.columns, 2)
     for i in range(len(used)):
-        level, trend = mean[used[i], 0], mean[used[i], 1]
+        column = used[i]
+        level, trend = mean[column, 0], mean[column, 1]
         if not math.isfinite(level + trend):
             return False
         for t in range(data.rows):
-            y[t, i] = data[t, used[i]] - level - trend * (t + origin)
+            y[t, i] = data[t, column] - level - trend * (t + origin)
     return True
 
 
@@ -198,16 +208,16 @@ def _columns_used(data: Matrix, stationary: bool) -> Indices:
 def _shocks_backwards(
     arena: Arena,
     program: Program,
-    system: _System,
+    observed: _Observed,
     V_bar: Matrix,
     GR_bar: Matrix,
     values_bar: Matrix,
 ) -> None:
     """Differentiate V = R Q R': add to Q's nodes, and set the last e columns of GR_bar."""
-    k, R = system.G.columns, system.R
+    k, R = observed.G.columns, observed.R
     Q_bar = product(arena, R.T, product(arena, V_bar, R))
     scatter(values_bar, part(program, Part.SHOCK_COVARIANCE), Q_bar)
-    half_R_bar = product(arena, V_bar, system.RQ)
+    half_R_bar = product(arena, V_bar, observed.RQ)
     for i in range(R.rows):
         for j in range(R.columns):
             GR_bar[i, k + j] = 2 * half_R_bar[i, j]
@@ -225,11 +235,16 @@ def _observation_backwards(
 ) -> None:
     """Add to the nodes of the observables' steady states and trends, and to those of H."""
     p, k = len(part(program, Part.OBSERVED)), V_bar.rows - len(used)
-    mean_bar, H_bar = zeros(arena, p, 2), zeros(arena, p, p)
+    mean_bar, H_bar, regressors = (
+        zeros(arena, p, 2),
+        zeros(arena, p, p),
+        empty(arena, 2, y_bar.rows),
+    )
+    for t in range(y_bar.rows):
+        regressors[0, t], regressors[1, t] = 1.0, t + origin
+    by_mean = product(arena, regressors, y_bar)
     for i in range(len(used)):
-        for t in range(y_bar.rows):
-            mean_bar[used[i], 0] -= y_bar[t, i]
-            mean_bar[used[i], 1] -= y_bar[t, i] * (t + origin)
+        mean_bar[used[i], 0], mean_bar[used[i], 1] = -by_mean[0, i], -by_mean[1, i]
         for j in range(len(used)):
             H_bar[used[i], used[j]] = V_bar[k + i, k + j]
     scatter(values_bar, part(program, Part.MEAN), mean_bar)

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import linalg, stats
 
-from pymc_dsge.likelihood.kalman import KalmanLikelihood
+from pymc_dsge.likelihood.kalman import KalmanLikelihood, evaluate_total
 from pymc_dsge.model import compiled_of
 from tests.support import (
     BUNDLED,
@@ -74,7 +74,7 @@ def test_a_long_sample_does_not_drift():
 def test_a_batch_equals_its_points(threads):
     model = load("czech_housing")
     y, thetas = np.array(simulated_data(model, 30), order="C"), prior_vectors(model, 150)
-    expected = [by_period(model, theta, y, presample=2).sum() for theta in thetas]
+    likelihood = KalmanLikelihood(compiled_of(model), 2)
+    expected = [evaluate_total(likelihood, theta, y).terms[0] for theta in thetas]
     assert 0 < np.isinf(expected).sum() < 100
-    batch = KalmanLikelihood(compiled_of(model), 2).evaluate_many(thetas, y, threads)
-    np.testing.assert_allclose(batch, expected, rtol=1e-14)
+    np.testing.assert_allclose(likelihood.evaluate_many(thetas, y, threads), expected, rtol=1e-14)

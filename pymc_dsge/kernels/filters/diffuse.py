@@ -14,7 +14,7 @@ import math
 from typing import NamedTuple
 
 from pymc_dsge.kernels.compiling import kernel
-from pymc_dsge.kernels.filters.stationary import SINGULAR_PIVOT
+from pymc_dsge.kernels.filters.system import SINGULAR_PIVOT, System
 from pymc_dsge.kernels.linalg.arena import Arena, clear, empty, zeros
 from pymc_dsge.kernels.linalg.dense import (
     add_product,
@@ -52,6 +52,7 @@ class DiffuseOutput(NamedTuple):
     loadings: Matrix  # (n_roots (1 + n_roots), k + p): A before each diffuse observation
     joint: Matrix  # (k + p, k + p): this and A end as those of the last period
     A: Matrix  # (1 + n_roots, k + p)
+    largest: Matrix  # (1, k + p): the largest variance that each entry has had
 
 
 @kernel
@@ -67,6 +68,7 @@ def new_diffuse_output(arena: Arena, k: int, p: int, n_roots: int, slots: int) -
         empty(arena, n_roots * (1 + n_roots), m),
         zeros(arena, m, m),
         zeros(arena, 1 + n_roots, m),
+        zeros(arena, 1, m),
     )
 
 
@@ -79,31 +81,35 @@ def slot(stack: Matrix, t: int, height: int) -> Matrix:
 @kernel
 def diffuse_filter(
     arena: Arena,
-    G: Matrix,
-    V: Matrix,
+    system: System,
     Sigma0: Matrix,
     Bt: Matrix,
     first_joint: Matrix,
-    y: Matrix,
+    whole: bool,
     output: DiffuseOutput,
     out: Matrix,
-) -> int:
+) -> tuple[int, bool]:
     """Set out[0, t] to the log density of y[t] given the rows before it.
 
-    G : (k + p, k). V : (k + p, k + p). y : (periods, p), NaN where missing.
     Sigma0, Bt : the states before the first period are B delta plus noise of covariance Sigma0,
         (k, k). Bt is (n_roots, k).
     first_joint : `joint` in the first period, for the wide initialisation; or no rows.
-    Returns the first period with a singular forecast covariance, or else the number of periods.
+    whole : if False, stop once no later observation can be diffuse.
+    Returns the number of periods filtered, and whether the next has a singular forecast covariance.
     """
+    G, V, y = system
     k, m, p, n_roots = G.columns, G.rows, y.columns, Bt.rows
     joint, A, Gt = output.joint, output.A, transposed(arena, G)
-    largest, floor, row = zeros(arena, 1, m), empty(arena, 1, m), empty(arena, 1, m)
+    largest, floor, row = output.largest, empty(arena, 1, m), empty(arena, 1, m)
     assign(joint, Sigma0)
     assign(rows(A, 1, n_roots), Bt)
     _raise_to_diagonal(largest, Sigma0)
-    n_diffuse = 0
+    n_diffuse = quiet = 0  # `quiet` counts the latest periods that were complete and not diffuse
     for t in range(y.rows):
+        # Unit roots that stay hidden for as many periods as there are roots do so for ever.
+        if not whole and (t or not first_joint.rows) and max(n_diffuse, quiet) >= n_roots:
+            return t, False
+        quiet += 1
         G_Sigma, A_before = slot(output.G_Sigma, t, m), slot(output.A_before, t, 1 + n_roots)
         multiply(G_Sigma, 1.0, G, columns(rows(joint, 0, k), 0, k))
         add_product(joint, V, 1.0, G_Sigma, Gt)
@@ -121,22 +127,23 @@ def diffuse_filter(
             K, step = rows(gains, q - k, 1), rows(steps, q - k, 1)
             step[0, ERROR], step[0, VARIANCE], step[0, DIFFUSE_INDEX] = A[0, q], joint[q, q], -1.0
             if math.isnan(y[t, q - k]):
+                quiet = 0
                 continue
             loading = _squared_loading(G, A, q) if n_diffuse < n_roots else 0.0
             if loading > 0:
                 step[0, VARIANCE], step[0, DIFFUSE_INDEX] = loading, float(n_diffuse)
                 deviance += LOG_2PI + math.log(loading)
                 _diffuse_update(output, n_diffuse, q, loading, K, row)
-                n_diffuse += 1
+                n_diffuse, quiet = n_diffuse + 1, 0
                 if n_diffuse == n_roots:
                     clear(rows(A, 1, n_roots))
             elif joint[q, q] > floor[0, q]:
                 deviance += LOG_2PI + math.log(joint[q, q]) + A[0, q] ** 2 / joint[q, q]
                 _update(joint, A, q, K, row)
             else:
-                return t
+                return t, True
         out[0, t] = -0.5 * deviance
-    return y.rows
+    return y.rows, False
 
 
 @kernel

@@ -12,74 +12,75 @@ from pymc_dsge.kernels.filters.diffuse import (
     new_diffuse_output,
     slot,
 )
-from pymc_dsge.kernels.filters.unit_roots import initialise, split_backwards
+from pymc_dsge.kernels.filters.nonstationary import FORWARDS, Call, FirstPeriods
+from pymc_dsge.kernels.filters.unit_roots import UnitRoots, initialise, split_backwards
 from pymc_dsge.kernels.linalg.arena import Arena, clear, empty, zeros
 from pymc_dsge.kernels.linalg.dense import add, add_product, assign, columns, dot, multiply, rows
-from pymc_dsge.kernels.linalg.machine import Matrix, integers_at, matrix_at
+from pymc_dsge.kernels.linalg.machine import Matrix
+from pymc_dsge.kernels.linalg.records import place, read_record, write_record
 
 
 def filter_at(arena: Arena, address: int) -> int:
-    """What `stationary.filter_stationary` does, under the wide or the diffuse initialisation.
+    """Filter the first periods, or reverse that, as the `Call` at `address` asks.
 
-    Its eight matrices lie one after another at `address`, and two more follow: `first_joint`, the
-    covariance of the first (s_b(t), y(t)), and its derivative. If those have no rows, the
-    initialisation is diffuse. Returns the number of periods filtered, or -1 for lack of memory.
+    Forwards it returns twice the number of periods, plus 1 if the next has a singular forecast
+    covariance. It returns -1 for lack of memory.
     """
     try:
-        return _filter(arena, address)
+        return _answer(arena, address)
     except Exception:  # which a C function cannot pass on
         return -1
 
 
 @kernel
-def _filter(arena: Arena, address: int) -> int:
-    G, V, y = _argument(address, 0), _argument(address, 1), _argument(address, 2)
-    weights, out = _argument(address, 3), _argument(address, 4)
-    G_bar, V_bar, y_bar = _argument(address, 5), _argument(address, 6), _argument(address, 7)
-    first_joint, first_joint_bar = _argument(address, 8), _argument(address, 9)
-    k, split = G.columns, initialise(arena, G, V, first_joint)
-    output = new_diffuse_output(arena, k, y.columns, split.Bt.rows, y.rows if weights.rows else 1)
-    done = diffuse_filter(arena, G, V, split.Sigma0, split.Bt, first_joint, y, output, out)
-    if weights.rows and done == y.rows:
-        Sigma0_bar, Bt_bar = _filter_backwards(
-            arena, G, y, output, weights, G_bar, V_bar, y_bar, first_joint_bar
-        )
-        if not first_joint.rows:
-            P_b, P_b_bar = rows(G, 0, k), rows(G_bar, 0, k)
-            split_backwards(arena, P_b, split, Sigma0_bar, Bt_bar, P_b_bar, rows(V_bar, 0, k))
-    return done
+def _answer(arena: Arena, address: int) -> int:
+    direction, first, periods = read_record(address, Call)
+    if direction == FORWARDS:
+        return _forwards(arena, first)
+    split = read_record(place(first.records, 0), UnitRoots)
+    output = read_record(place(first.records, 1), DiffuseOutput)
+    Sigma0_bar, Bt_bar = _filter_backwards(arena, first, periods, output)
+    if not first.first_joint.rows:
+        k = Sigma0_bar.rows
+        P_b, P_b_bar = rows(first.system.G, 0, k), rows(first.bar.G, 0, k)
+        split_backwards(arena, P_b, split, Sigma0_bar, Bt_bar, P_b_bar, rows(first.bar.V, 0, k))
+    return 0
 
 
 @kernel
-def _argument(address: int, i: int) -> Matrix:
-    """Matrix number i of those at `address`."""
-    fields = integers_at(address + 32 * i)  # address, rows, columns and stride
-    return matrix_at(fields[0], fields[1], fields[2], fields[3])
+def _forwards(arena: Arena, first: FirstPeriods) -> int:
+    (G, V, y), first_joint, k = first.system, first.first_joint, first.system.G.columns
+    split, slots = initialise(arena, G, V, first_joint), y.rows if first.terms.weights.rows else 1
+    output = new_diffuse_output(arena, k, y.columns, split.Bt.rows, slots)
+    done, singular = diffuse_filter(
+        arena, first.system, split.Sigma0, split.Bt, first_joint, False, output, first.terms.out
+    )
+    assign(first.state.mean, columns(rows(output.A, 0, 1), 0, k))
+    assign(first.state.Sigma, columns(rows(output.joint, 0, k), 0, k))
+    assign(first.variances, columns(output.largest, 0, k))
+    write_record(place(first.records, 0), split)
+    write_record(place(first.records, 1), output)
+    return 2 * done + singular
 
 
 @kernel
 def _filter_backwards(
-    arena: Arena,
-    G: Matrix,
-    y: Matrix,
-    output: DiffuseOutput,
-    weights: Matrix,
-    G_bar: Matrix,
-    V_bar: Matrix,
-    y_bar: Matrix,
-    first_joint_bar: Matrix,
+    arena: Arena, first: FirstPeriods, periods: int, output: DiffuseOutput
 ) -> tuple[Matrix, Matrix]:
-    """The reverse derivative of `diffuse_filter`, for the sum of weights[0, t] out[0, t].
+    """The reverse derivative of `diffuse_filter` over those periods, from `first.state_bar`.
 
     Adds to G_bar, V_bar and first_joint_bar, sets y_bar, and returns Sigma0_bar and Bt_bar.
     Each observation q changes only row and column q of joint_bar: `border_bar` is subtracted from
     both, and `corner` is added where they cross.
     """
+    (G, _, y), (G_bar, V_bar, y_bar) = first.system, first.bar
+    weights, first_joint_bar = first.terms.weights, first.first_joint_bar
     k, m, p, height = G.columns, G.rows, y.columns, output.A.rows
-    Sigma_bar, A_before_bar = zeros(arena, k, k), zeros(arena, height, k)
+    Sigma_bar, A_before_bar = first.state_bar.Sigma, zeros(arena, height, k)
+    assign(A_before_bar, first.state_bar.mean)
     joint_bar, A_bar = empty(arena, m, m), empty(arena, height, m)
     work, border_bar, K_bar = empty(arena, m, k), empty(arena, 1, m), empty(arena, 1, m)
-    for t in range(y.rows - 1, -1, -1):
+    for t in range(periods - 1, -1, -1):
         clear(joint_bar)
         clear(A_bar)
         assign(joint_bar, Sigma_bar)

@@ -20,6 +20,7 @@ from pymc_dsge.kernels.filters.diffuse import (
     slot,
 )
 from pymc_dsge.kernels.filters.smoother import Smoothed, new_smoothed, padded
+from pymc_dsge.kernels.filters.system import System
 from pymc_dsge.kernels.filters.unit_roots import initialise
 from pymc_dsge.kernels.linalg.arena import Arena, clear, close_arena, empty, open_arena, zeros
 from pymc_dsge.kernels.linalg.dense import (
@@ -80,8 +81,8 @@ def _smooth_each(
         add_product(Sigma0, Sigma0, -1.0, Wt.T, product(arena, left, Sigma0))
         add_product(Sigma0, Sigma0, -1.0, product(arena, Sigma0, transposed(arena, left)), Wt)
         output = new_diffuse_output(arena, k, y.columns, Bt.rows, y.rows)
-        periods[b] = diffuse_filter(
-            arena, G, V, Sigma0, Bt, first_joint, y, output, empty(arena, 1, y.rows)
+        periods[b], _ = diffuse_filter(
+            arena, System(G, V, y), Sigma0, Bt, first_joint, True, output, empty(arena, 1, y.rows)
         )
         if periods[b] == y.rows:
             r_states, delta = _smooth_backwards(arena, G, y, output, r[b], n_diffuse[b])

@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple
 
 from pymc_dsge.kernels.compiling import kernel
+from pymc_dsge.kernels.filters.system import State, System
 from pymc_dsge.kernels.linalg.arena import Arena, clear, empty, zeros
 from pymc_dsge.kernels.linalg.dense import (
     add,
@@ -54,32 +55,29 @@ def _period(output: FilterOutput, t: int, m: int) -> FilterOutput:
 
 @kernel
 def kalman(
-    arena: Arena,
-    G: Matrix,
-    V: Matrix,
-    Sigma0: Matrix,
-    y: Matrix,
-    floor: Matrix,
-    output: FilterOutput,
-    out: Matrix,
+    arena: Arena, system: System, state: State, floor: Matrix, output: FilterOutput, out: Matrix
 ) -> int:
     """Set out[0, t] to the log density of y[t] given the rows before it.
 
-    G : (k + p, k). V : (k + p, k + p). y : (periods, p), with mean zero, and NaN where missing.
-    Sigma0 : (k, k), the covariance of the states before the first period, whose mean is zero.
+    state : before the first period. It is overwritten with that after the last.
     output : with one slot, or with one a period if a gradient or a smoother is to follow.
     Returns the first period in which a pivot of F is not above its entry in `floor`, (1, p), or
     else the number of periods.
     """
+    G, V, y = system
+    if not y.rows:
+        return 0
     k, m = G.columns, G.rows
-    Gt, state = transposed(arena, G), zeros(arena, k, k + 1)
-    assign(state, Sigma0)
+    Gt, moments = transposed(arena, G), zeros(arena, k, k + 1)
+    assign(moments, state.Sigma)
+    for i in range(k):
+        moments[i, k] = state.mean[0, i]
     for t in range(y.rows):
         mean, G_Sigma, joint = _period(output, t, m)
-        multiply(G_Sigma, 1.0, G, state)
+        multiply(G_Sigma, 1.0, G, moments)
         add_product(joint, V, 1.0, columns(G_Sigma, 0, k), Gt)
         for i in range(k):
-            mean[0, i], joint[i, m] = state[i, k], G_Sigma[i, k]
+            mean[0, i], joint[i, m] = moments[i, k], G_Sigma[i, k]
         for q in range(k, m):
             joint[q, m] = G_Sigma[q, k] - y[t, q - k]
         deviance = 0.0
@@ -91,31 +89,33 @@ def kalman(
                 deviance += LOG_2PI + math.log(variance) + joint[q, m] ** 2 / variance
                 sweep(joint, q)
         out[0, t] = -0.5 * deviance
-        assign(state, columns(rows(joint, 0, k), 0, k))
+        assign(moments, columns(rows(joint, 0, k), 0, k))
         for i in range(k):
-            state[i, k] = joint[i, m]
+            moments[i, k] = joint[i, m]
+    assign(state.Sigma, columns(moments, 0, k))
+    for i in range(k):
+        state.mean[0, i] = moments[i, k]
     return y.rows
 
 
 @kernel
 def kalman_backwards(
     arena: Arena,
-    G: Matrix,
-    y: Matrix,
+    system: System,
     output: FilterOutput,
     weights: Matrix,
-    G_bar: Matrix,
-    V_bar: Matrix,
-    y_bar: Matrix,
-) -> Matrix:
+    bar: System,
+    state_bar: State,
+) -> None:
     """The reverse derivative of `kalman`, for the sum of weights[0, t] out[0, t].
 
-    Adds to G_bar and V_bar, sets y_bar, and returns Sigma0_bar. It cannot fail.
+    Adds to bar.G and bar.V, and sets bar.y. `state_bar` is by the state after the last period, and
+    is overwritten with that by the first.
     The update is Sigma = L joint L' and a = L joint_mean, with L = [I, -gain]. The gain minimises
     Sigma, so it may be held fixed there. All derivatives by covariances are symmetric.
     """
+    (G, _, y), (G_bar, V_bar, y_bar), (mean_bar, Sigma_bar) = system, bar, state_bar
     k, m = G.columns, G.rows
-    Sigma_bar, mean_bar = zeros(arena, k, k), zeros(arena, 1, k)
     L, Sigma_bar_L, joint_bar = empty(arena, k, m), empty(arena, k, m), empty(arena, m, m)
     joint_mean_bar, work = empty(arena, 1, m), empty(arena, m, k)
     for t in range(y.rows - 1, -1, -1):
@@ -145,4 +145,3 @@ def kalman_backwards(
         multiply(work, 1.0, joint_bar, G)
         multiply(Sigma_bar, 1.0, G.T, work)
         multiply(mean_bar, 1.0, joint_mean_bar, G)
-    return Sigma_bar

@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.kernels.compiling import announcing, entry_point, kernel
 from pymc_dsge.kernels.filters.kalman import kalman, new_filter_output
-from pymc_dsge.kernels.filters.stationary import SINGULAR_PIVOT, pivot_floor
+from pymc_dsge.kernels.filters.system import SINGULAR_PIVOT, State, System, pivot_floor
 from pymc_dsge.kernels.linalg.arena import Arena, close_arena, empty, open_arena, zeros
-from pymc_dsge.kernels.linalg.dense import columns, multiply, product, rows
+from pymc_dsge.kernels.linalg.dense import columns, copy, diagonal, multiply, product, rows
 from pymc_dsge.kernels.linalg.doubling import lyapunov
 from pymc_dsge.kernels.linalg.machine import Matrix
 
@@ -87,8 +87,9 @@ def _smooth_each(
         k, m = G.columns, G.rows
         Sigma0 = lyapunov(arena, rows(G, 0, k), columns(rows(V, 0, k), 0, k))
         output = new_filter_output(arena, k, m - k, y.rows)
-        floor = pivot_floor(arena, G, V, Sigma0, SINGULAR_PIVOT)
-        periods[b] = kalman(arena, G, V, Sigma0, y, floor, output, empty(arena, 1, y.rows))
+        floor = pivot_floor(arena, G, V, diagonal(arena, Sigma0), SINGULAR_PIVOT)
+        state = State(zeros(arena, 1, k), copy(arena, Sigma0))
+        periods[b] = kalman(arena, System(G, V, y), state, floor, output, empty(arena, 1, y.rows))
         if periods[b] == y.rows:
             first = product(arena, _smooth_backwards(arena, G, y, output.joint, r[b]), Sigma0)
             last = rows(output.joint, (y.rows - 1) * m, m)

@@ -20,13 +20,12 @@ from pymc_dsge.kernels.linalg.dense import (
     add,
     add_product,
     columns,
-    copy,
     dot,
     product,
     rows,
     transposed,
 )
-from pymc_dsge.kernels.linalg.doubling import lyapunov, stein
+from pymc_dsge.kernels.linalg.doubling import INSIDE, locate_eigenvalues, lyapunov, stein
 from pymc_dsge.kernels.linalg.elimination import solve
 from pymc_dsge.kernels.linalg.lapack import DGEES, DTRSEN, NO, VECTORS
 from pymc_dsge.kernels.linalg.machine import Matrix, call_fortran
@@ -84,8 +83,8 @@ def _schur_vectors(arena: Arena, P_b: Matrix) -> tuple[Matrix, bool]:
     """
     k = P_b.rows
     A, Z, roots = transposed(arena, P_b), empty(arena, k, k), empty(arena, 2, k)
-    if k == 0:
-        return Z, True
+    if locate_eigenvalues(arena, P_b, STATIONARY) == INSIDE:
+        return rows(Z, 0, 0), True
     real, imaginary, work = rows(roots, 0, 1), rows(roots, 1, 1), empty(arena, 1, 64 * k)
     chosen, info = np.zeros(k, np.int32), np.zeros(1, np.int32)
     call_fortran(DGEES, (
@@ -158,6 +157,6 @@ def split_backwards(
     add_product(Wt_bar, Wt_bar, -1.0, minus_S_bar.T, left_P_b)
     add_product(Wt_bar, Wt_bar, -2.0, left_P_b, transposed(arena, half_stable_bar))
     Y = product(arena, Wt_bar.T, Sit)
-    stein(arena, stable_t, copy(arena, Sit), Y)
+    stein(arena, stable_t, Sit, Y)
     add_product(Y, Y, -1.0, left.T, product(arena, Wt, Y))
     add_product(P_b_bar, P_b_bar, 1.0, Y, Wt)

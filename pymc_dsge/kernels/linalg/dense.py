@@ -7,7 +7,7 @@ WIDTH on: results are written a vector at a time.
 from typing import Any
 
 from pymc_dsge.kernels.compiling import kernel
-from pymc_dsge.kernels.linalg.arena import Arena, empty
+from pymc_dsge.kernels.linalg.arena import Arena, empty, zeros
 from pymc_dsge.kernels.linalg.lapack import DGEMM, NO, TRANSPOSE
 from pymc_dsge.kernels.linalg.machine import (
     WIDTH,
@@ -21,6 +21,7 @@ from pymc_dsge.kernels.linalg.machine import (
     matrix_at,
     splat,
     store,
+    times,
     total,
     transpose_tile,
 )
@@ -45,8 +46,8 @@ def columns(A: Matrix, start: int, count: int) -> Matrix:
 @kernel
 def assign(out: Matrix, A: Matrix) -> None:
     """Copy A into the top left corner of `out`."""
-    for i in range(A.rows):
-        for j in range(0, A.columns, WIDTH):
+    for j in range(0, A.columns, WIDTH):
+        for i in range(A.rows):
             store(out, i, j, load_inside(A, i, j))
 
 
@@ -62,15 +63,44 @@ def take_rows(arena: Arena, A: Matrix, chosen: Indices) -> Matrix:
     """A copy of the `chosen` rows."""
     out = empty(arena, len(chosen), A.columns)
     for i in range(len(chosen)):
-        assign(rows(out, i, 1), rows(A, chosen[i], 1))
+        source = chosen[i]
+        for j in range(0, A.columns, WIDTH):
+            store(out, i, j, load(A, source, j))
+    return out
+
+
+@kernel
+def take(arena: Arena, A: Matrix, chosen_rows: Indices, chosen_columns: Indices) -> Matrix:
+    """A copy of the entries in those rows and columns."""
+    out = empty(arena, len(chosen_rows), len(chosen_columns))
+    for i in range(out.rows):
+        for j in range(out.columns):
+            out[i, j] = A[chosen_rows[i], chosen_columns[j]]
+    return out
+
+
+@kernel
+def identity(arena: Arena, n: int) -> Matrix:
+    out = zeros(arena, n, n)
+    for i in range(n):
+        out[i, i] = 1.0
+    return out
+
+
+@kernel
+def diagonal(arena: Arena, A: Matrix) -> Matrix:
+    """A copy of the diagonal, as a row."""
+    out = empty(arena, 1, A.rows)
+    for i in range(A.rows):
+        out[0, i] = A[i, i]
     return out
 
 
 @kernel
 def add(out: Matrix, alpha: float, A: Matrix) -> None:
     """out += alpha A."""
-    for i in range(A.rows):
-        for j in range(0, A.columns, WIDTH):
+    for j in range(0, A.columns, WIDTH):
+        for i in range(A.rows):
             store(out, i, j, fma(splat(alpha), load_inside(A, i, j), load(out, i, j)))
 
 
@@ -90,11 +120,20 @@ def transposed(arena: Arena, A: Matrix) -> Matrix:
 
 
 @kernel
+def symmetrise(arena: Arena, A: Matrix) -> None:
+    """A = (A + A') / 2."""
+    At = transposed(arena, A)
+    for i in range(A.rows):
+        for j in range(0, A.columns, WIDTH):
+            store(A, i, j, fma(splat(0.5), load(A, i, j), times(splat(0.5), load(At, i, j))))
+
+
+@kernel
 def dot(A: Matrix, B: Matrix) -> float:
     """The sum of A[i, j] B[i, j]."""
     terms = splat(0.0)
-    for i in range(A.rows):
-        for j in range(0, A.columns, WIDTH):
+    for j in range(0, A.columns, WIDTH):
+        for i in range(A.rows):
             terms = fma(load_inside(A, i, j), load_inside(B, i, j), terms)
     return total(terms)
 
@@ -117,6 +156,27 @@ def product(arena: Arena, A: Matrix, B: Matrix) -> Matrix:
 def add_product(out: Matrix, C: Matrix, alpha: float, A: Matrix, B: Matrix) -> None:
     """out = C + alpha A B. C may be `out` itself, and A a `.T` view."""
     _gemm(out, C, True, alpha, A, B)
+
+
+@kernel
+def recur(X: Matrix, A: Matrix) -> None:
+    """Add to each row of X the row before it times A, from the top down. A must be whole."""
+    for t in range(1, X.rows):
+        # Four vectors of sums keep the processor busy while each waits for its last term.
+        for j in range(0, X.columns, 4 * WIDTH):
+            a, b = load(X, t, j), load(X, t, j + WIDTH)
+            c, d = load(X, t, j + 2 * WIDTH), load(X, t, j + 3 * WIDTH)
+            for i in range(A.rows):
+                x = splat(X[t - 1, i])
+                a, b = fma(x, load(A, i, j), a), fma(x, load(A, i, j + WIDTH), b)
+                c, d = fma(x, load(A, i, j + 2 * WIDTH), c), fma(x, load(A, i, j + 3 * WIDTH), d)
+            store(X, t, j, a)
+            if j + WIDTH < X.columns:
+                store(X, t, j + WIDTH, b)
+            if j + 2 * WIDTH < X.columns:
+                store(X, t, j + 2 * WIDTH, c)
+            if j + 3 * WIDTH < X.columns:
+                store(X, t, j + 3 * WIDTH, d)
 
 
 def _strip_of(widths: tuple[int, ...], tallest: int) -> Any:

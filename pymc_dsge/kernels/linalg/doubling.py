@@ -68,13 +68,15 @@ def lyapunov(arena: Arena, A: Matrix, V: Matrix) -> Matrix:
 def stein(arena: Arena, A: Matrix, B: Matrix, X: Matrix) -> None:
     """Overwrite X, (f, k), with the solution Y of the Stein equation Y = A Y B + X, by doubling.
 
-    A : (f, f). B : (k, k). Both are destroyed. The product of their spectral radii must be below 1,
-    which is not tested. Reference: Smith (1968).
+    A : (f, f). B : (k, k). The product of their spectral radii must be below 1, which is not
+    tested. Reference: Smith (1968).
     """
+    A, B = copy(arena, A), copy(arena, B)
     A2, B2 = empty(arena, A.rows, A.rows), empty(arena, B.rows, B.rows)
     XB = empty(arena, X.rows, X.columns)
-    for _ in range(_MAX_DOUBLINGS):
-        if dot(A, A) * dot(B, B) < _NEGLIGIBLE**2:
+    for count in range(_MAX_DOUBLINGS):
+        negligible = _NEGLIGIBLE**2 if 1 << count >= A.rows + B.rows else 0.0  # as in `lyapunov`
+        if not negligible < dot(A, A) * dot(B, B):
             break
         multiply(XB, 1.0, X, B)
         add_product(X, X, 1.0, A, XB)

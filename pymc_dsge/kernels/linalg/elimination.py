@@ -24,6 +24,8 @@ from pymc_dsge.kernels.linalg.machine import (
 _SINGULAR = 1e-13
 # The size from which a blocked factorisation of a dense matrix is faster.
 _LAPACK_FROM = 80
+# Rows are exchanged only for a pivot that is this many times as large.
+_RELUCTANCE = 4.0
 
 LOG_2PI = math.log(2 * math.pi)
 
@@ -149,6 +151,36 @@ def invert(F: Matrix, floor: Matrix) -> float:
         if not 1e-100 < determinant < 1e100:
             logarithm, determinant = logarithm + math.log(determinant), 1.0
         sweep(F, q)
+    return logarithm + math.log(determinant)
+
+
+@kernel
+def invert_pivoting(A: Matrix, scales: Matrix) -> float:
+    """Invert a square matrix in place. Returns its log determinant, or NaN unless that is real.
+
+    scales : (1, n), by which the rows' entries are multiplied to compare them; or no columns.
+    """
+    n, logarithm, determinant = A.rows, 0.0, 1.0
+    swaps = np.empty(n, np.int64)
+    for q in range(n):
+        best, largest = q, _RELUCTANCE * abs(A[q, q]) * (scales[0, q] if scales.columns else 1.0)
+        for i in range(q + 1, n):
+            size = abs(A[i, q]) * (scales[0, i] if scales.columns else 1.0)
+            if size > largest:
+                best, largest = i, size
+        swaps[q] = best
+        if best != q:
+            _exchange(A, q, best, 0, 1.0)
+            determinant = -determinant
+        determinant *= A[q, q]
+        if not 1e-100 < abs(determinant) < 1e100:
+            logarithm += math.log(abs(determinant))
+            determinant /= abs(determinant)
+        sweep(A, q)
+    for q in range(n - 1, -1, -1):
+        if swaps[q] != q:
+            for i in range(n):
+                A[i, q], A[i, swaps[q]] = A[i, swaps[q]], A[i, q]
     return logarithm + math.log(determinant)
 
 

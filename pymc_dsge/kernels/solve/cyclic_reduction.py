@@ -24,8 +24,16 @@ def cyclic_reduction(arena: Arena, P_b: Matrix, N_b: Matrix, P_f: Matrix, N_f: M
     Returns False if it does not vanish, as when eigenvalues k and k + 1 have the same modulus.
     Reference: the structure-preserving doubling of Huber, Meyer-Gohde and Saecker (2023).
     """
-    k, f = N_b.rows, N_b.columns
     P_b, N_b, N_f = copy(arena, P_b), copy(arena, N_b), copy(arena, N_f)
+    if P_b.rows < N_f.rows:  # the same system with time reversed has the smaller inverse
+        return _reduce(arena, N_f, P_f, N_b, P_b)
+    return _reduce(arena, P_b, N_b, P_f, N_f)
+
+
+@kernel
+def _reduce(arena: Arena, P_b: Matrix, N_b: Matrix, P_f: Matrix, N_f: Matrix) -> bool:
+    """Overwrite N_b and P_f with their limits, and destroy the other two."""
+    k, f = N_b.rows, N_b.columns
     next_P_b, next_N_f = empty(arena, k, k), empty(arena, f, f)
     S, inverse, work = empty(arena, f, f), empty(arena, f, f), empty(arena, 1, f)
     split = (k + WIDTH - 1) & -WIDTH

@@ -79,6 +79,6 @@ def linearise(
     if not (is_covariance(copy(arena, model.Q)) and is_covariance(copy(arena, model.H))):
         return Status.BAD_COVARIANCE
     states, forward = indices(program, Part.STATES), indices(program, Part.FORWARD)
-    status = solve_model(arena, model.J, states, forward, limit, model.X)
+    status = solve_model(arena, model.J, slopes, states, forward, limit, model.X)
     rescale_solution(model.X, units, True)
     return status

@@ -27,8 +27,11 @@ from pymc_dsge.kernels.linalg.dense import (
 from pymc_dsge.kernels.linalg.doubling import INSIDE, OUTSIDE, locate_eigenvalues, stein
 from pymc_dsge.kernels.linalg.elimination import solve
 from pymc_dsge.kernels.linalg.machine import Indices, Matrix
+from pymc_dsge.kernels.linalg.sparse import eliminate, substitute_transposed
+from pymc_dsge.kernels.linalg.triangular import locate_by_blocks, split_states
 from pymc_dsge.kernels.program import Program
 from pymc_dsge.kernels.solve.cyclic_reduction import cyclic_reduction
+from pymc_dsge.kernels.solve.direct import solve_directly
 from pymc_dsge.kernels.solve.qz import schur_solution
 from pymc_dsge.kernels.solve.units import Units, rescale_solution
 from pymc_dsge.kernels.status import Status
@@ -39,31 +42,42 @@ UNIT_ROOTS_ALLOWED, STATIONARY = 1 + 1e-6, 1 - 1e-6
 
 # The relative error in P_f that is accepted at first, and after two corrections.
 _EXACT, _TOLERABLE = 1e-12, 1e-8
+# The first elimination gives way to a more careful one if a row cancels to this share of its terms.
+_CANCELLING = 1e-9
 
 
 @kernel
 def solve_model(
-    arena: Arena, J: Matrix, states: Indices, forward: Indices, limit: float, X: Matrix
+    arena: Arena,
+    J: Matrix,
+    entries: Program,
+    states: Indices,
+    forward: Indices,
+    limit: float,
+    X: Matrix,
 ) -> Status:
     """Set X = [P, R, N], (n, k + e + f), if the model has a unique stable solution.
 
-    J : (n, n + k + e + f). states, forward : the positions of s_b and s_f in s.
+    J : (n, n + k + e + f), with its `entries`. states, forward : the positions of s_b and s_f in s.
     An eigenvalue is stable if its modulus is below `limit`. Cyclic reduction is tried first, and
     QZ decides if that fails or leaves the count of eigenvalues open. Returns OK, INDETERMINATE,
     NO_STABLE_SOLUTION, RANK_FAILURE or DEPENDENT_EQUATIONS. Reference: Blanchard and Kahn (1980).
     """
     k, f = len(states), len(forward)
     P_f = zeros(arena, f, k)
-    converged = _refine(arena, J, states, forward, P_f, X)
+    factors = eliminate(arena, _contemporaneous(arena, J, states, P_f), _CANCELLING)
+    if not factors.regular:
+        _scatter_guess(P_f)
+        factors = eliminate(arena, _contemporaneous(arena, J, states, P_f), _CANCELLING)
+    converged = factors.regular and solve_directly(
+        arena, J, entries, states, forward, P_f, factors, X
+    )
     if not converged:
-        # B alone is singular in many sound models; B + C P_f S is regular for almost any P_f.
-        for i in range(f):
-            for j in range(k):
-                P_f[i, j] = math.sin((1.0 + i) * (2.0 + j) + j * j) / k
+        _scatter_guess(P_f)
         converged = _refine(arena, J, states, forward, P_f, X)
     if converged:
-        backward = locate_eigenvalues(arena, take_rows(arena, columns(X, 0, k), states), limit)
-        N = columns(X, X.columns - f, f)
+        P_b, N = take_rows(arena, columns(X, 0, k), states), columns(X, X.columns - f, f)
+        backward = locate_by_blocks(arena, P_b, split_states(P_b, columns(P_b, 0, 0)), limit)
         ahead = locate_eigenvalues(arena, take_rows(arena, N, forward), 1 / limit)
         if backward == INSIDE and ahead == INSIDE:
             return Status.OK
@@ -78,11 +92,20 @@ def solve_model(
 
 
 @kernel
+def _scatter_guess(P_f: Matrix) -> None:
+    """B alone is singular in many sound models, but B + C P_f S is regular for almost any P_f."""
+    for i in range(P_f.rows):
+        for j in range(P_f.columns):
+            P_f[i, j] = math.sin((1.0 + i) * (2.0 + j) + j * j) / P_f.columns
+
+
+@kernel
 def _refine(
     arena: Arena, J: Matrix, states: Indices, forward: Indices, P_f: Matrix, X: Matrix
 ) -> bool:
     """Correct the guess P_f, (f, k), by cyclic reduction until it solves the model, and set X.
 
+    Unlike `solve_directly`, it eliminates again after each correction, with the largest pivots.
     Returns False if a matrix is singular, or if two corrections do not suffice.
     """
     n, k, f = J.rows, len(states), len(forward)
@@ -153,17 +176,13 @@ def solve_backwards(
     PR_b, P_f = take_rows(arena, PR, states), take_rows(arena, columns(X, 0, k), forward)
     PR_bt = transposed(arena, PR_b)
     P_f_bar = product(arena, product(arena, N.T, PR_bar), PR_bt)
-    stein(
-        arena,
-        transposed(arena, take_rows(arena, N, forward)),
-        copy(arena, rows(PR_bt, 0, k)),
-        P_f_bar,
-    )
+    stein(arena, transposed(arena, take_rows(arena, N, forward)), rows(PR_bt, 0, k), P_f_bar)
     for i in range(f):
         add(rows(PR_bar, forward[i], 1), 1.0, rows(P_f_bar, i, 1))
-    if not solve(
-        transposed(arena, _contemporaneous(arena, J, states, P_f)), PR_bar, empty(arena, 1, n)
-    ):
+    factors = eliminate(arena, _contemporaneous(arena, J, states, P_f), 0.0)
+    if factors.regular:
+        substitute_transposed(PR_bar, factors, copy(arena, PR_bar))
+    else:
         clear(PR_bar)
         PR_bar[0, 0] = math.nan
     expected = product(arena, P_f, PR_b)
