@@ -24,8 +24,10 @@ class Population:
     log_evidence : the log of that density's integral, with PyMC's normalised priors.
     variance : of `log_evidence`, as far as one run can tell.
     scale, sweeps : for the next mutation.
-    slowest, persistence : the coordinate with the highest correlation across the last mutation, and
-        that correlation. It is near 1 if the coordinate tells separated modes apart.
+    slowest : the coordinate with the highest correlation across the last walks. That is near 1 if
+        the coordinate tells separated modes apart.
+    jumps : whether the next walks begin with jumps in that coordinate.
+    persistence : the highest correlation across the last mutation, its jumps included.
     """
 
     particles: Particles
@@ -39,6 +41,7 @@ class Population:
     beta: float = 0.0
     acceptance: float = math.nan
     slowest: int = 0
+    jumps: bool = False
     persistence: float = 0.0
 
 

@@ -26,7 +26,7 @@ _FAR_SMALLER = 12
 # and small rises in beta disturb those least. So over this range of `Population.persistence`, the
 # threshold rises from the move's own to the careful one.
 _PERSISTENT, _CAREFUL = (0.35, 0.8), 0.85
-_JUMPS_FROM = 0.45
+_JUMPS_FROM = 0.45  # the correlation of the slowest coordinate across a walk
 
 
 class Stage(NamedTuple):
@@ -87,13 +87,12 @@ def _mutations(population: Population, beta: float, parents: NDArray[np.intp]) -
     count, walk, tasks = len(particles.Z), kind.RULES.walk, list[Mutation]()
     ends = walk_ends(count, walk)
     sweeps = population.sweeps * (kind.RULES.last_sweeps if beta == 1 else 1)
-    jumps = particles.has_gradients and population.persistence > _JUMPS_FROM
     for fold in np.array_split(np.arange(len(parents)), _FOLDS):
         own = np.union1d(fold, parents[fold] // walk)
         others = particles.take(~np.isin(np.arange(count) // walk, own))
         weights = softmax((beta - population.beta) * others.likelihood)
         move = kind.fit(others, weights, beta, population.scale)
-        jump = Jump.fit(others, weights, beta, population.slowest) if jumps else None
+        jump = Jump.fit(others, weights, beta, population.slowest) if population.jumps else None
         warp = Warp.fit(others, population.beta, beta) if others.has_gradients else None
         for group in np.array_split(fold, math.ceil(len(fold) * walk / _GROUP)):
             task = Mutation(
@@ -122,7 +121,7 @@ def collect(stage: Stage, results: list[Mutated]) -> Population:
     failed = sum(result.failed for result in results) / proposals
     starts = join([result.starts for result in results])
     ends = moved.take(walk_ends(len(moved.Z), kind.RULES.walk))
-    persistences = _correlations(starts.Z, ends.Z)
+    across_walks = _correlations(starts.Z, ends.Z)
     return replace(
         population,
         particles=moved,
@@ -134,8 +133,9 @@ def collect(stage: Stage, results: list[Mutated]) -> Population:
         stage=population.stage + 1,
         beta=stage.beta,
         acceptance=accepted,
-        slowest=int(persistences.argmax()),
-        persistence=float(persistences.max()),
+        slowest=int(across_walks.argmax()),
+        jumps=moved.has_gradients and bool(across_walks.max() > _JUMPS_FROM),
+        persistence=float(_correlations(population.particles.Z[stage.parents], ends.Z).max()),
     )
 
 
