@@ -13,6 +13,7 @@ from typing import Any, Protocol
 import numpy as np
 import pymc as pm
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from pymc_dsge.bayes.density.batched import Posterior
 from pymc_dsge.bayes.evidence.evidence_group import attach_evidence_group
@@ -150,7 +151,8 @@ def sample_particles(
         if state is None:
             state = _begin(posterior, settings, gradients, cores)
         settings, populations = state
-        with progress("Tempering", 1, progressbar) as advance:
+        # The moves are fitted here, and their rounding must not depend on the number of cores.
+        with threadpool_limits(1), progress("Tempering", 1, progressbar) as advance:
             shown = 0.0
             while True:
                 if store:
