@@ -104,19 +104,23 @@ class _Simulator:
         that of its changes. Nor is there a mean to compare if the data have been demeaned.
         """
         y, demeaned = np.where(np.isnan(self.y), np.nan, samples), bool(self.sample.means.any())
-        mean, changes = np.nanmean(y, axis=1, keepdims=True), np.diff(y, axis=1)
+        # The functions that skip NaN take three times as long.
+        mean_of, variance_of = (
+            (np.mean, np.var) if np.isfinite(y).all() else (np.nanmean, np.nanvar)
+        )
+        mean, changes = mean_of(y, axis=1, keepdims=True), np.diff(y, axis=1)
         time = np.arange(y.shape[1])[:, None] + 0 * y
-        time -= np.nanmean(time, axis=1, keepdims=True)
-        variance = np.nanvar(y, axis=1)
-        on_trend = np.nanmean(time * (y - mean), axis=1) ** 2 / np.nanmean(time**2, axis=1)
+        time -= mean_of(time, axis=1, keepdims=True)
+        variance, change_variance = variance_of(y, axis=1), variance_of(changes, axis=1)
+        on_trend = mean_of(time * (y - mean), axis=1) ** 2 / mean_of(time**2, axis=1)
         level = np.where(abs(mean[:, 0]) < 1e-9 * np.sqrt(variance), 0.0, mean[:, 0])
-        seasons = [np.nanmean(changes[:, i :: self.year], axis=1) for i in range(self.year)]
+        seasons = [mean_of(changes[:, i :: self.year], axis=1) for i in range(self.year)]
         return np.stack(
             [
                 np.where(self.has_unit_root | demeaned, np.nan, level),
-                np.where(self.has_unit_root, np.nanstd(changes, axis=1), np.sqrt(variance)),
+                np.sqrt(np.where(self.has_unit_root, change_variance, variance)),
                 np.where(self.has_unit_root, np.nan, 1 - on_trend / variance),
-                np.var(seasons, axis=0) / np.nanvar(changes, axis=1),
+                np.var(seasons, axis=0) / change_variance,
             ],
             axis=1,
         )
