@@ -223,6 +223,11 @@ def whole_of(prior: Prior) -> Whole:
     return fit(prior.shape, prior.mean, prior.sd, prior.origin, prior.end)
 
 
+def centre_of(prior: Prior) -> float:
+    """The mean, or the median after the cut if the bounds leave the mean out."""
+    return prior.mean if prior.lower < prior.mean < prior.upper else float(prior.quantile(0.5))
+
+
 def largest_finite_sd(shape: PriorShape, mean: float, origin: float, end: float) -> float:
     """With a larger one, a beta, gamma or Weibull density is infinite at an edge."""
     if shape != "beta":

@@ -8,10 +8,12 @@ import pytensor
 import pytensor.tensor as pt
 import pytest
 from pymc.distributions.transforms import Interval
+from pymc.initial_point import make_initial_point_fn
 from pymc.model.transform.conditioning import change_value_transforms
 from pytensor.compile.mode import Mode
 from pytensor.graph.replace import vectorize_graph
 from pytensor.graph.traversal import ancestors
+from scipy import stats
 
 import pymc_dsge as dsge
 from pymc_dsge.bayes.ops.entries import AddEntries, Stack
@@ -136,6 +138,30 @@ def test_separate_inputs_and_outputs_in_numba(nk, rng):
     np.testing.assert_allclose(function(*values), expected)
     values[0].flags.writeable = False  # to Numba, it then has another type than the rest
     np.testing.assert_allclose(function(*values), expected)
+
+
+@pytest.mark.parametrize(
+    ("line", "start"),
+    [
+        ("0.6, 0.1, 0.95, beta_pdf, 0.5, 0.1", 0.5),
+        ("0.6, 0.5, 1, beta_pdf, 0.5, 0.1", stats.beta(12, 12).ppf(0.75)),  # the mean is a bound
+        ("3.1, 3, 4, gamma_pdf, 1, 1", 3 + stats.truncexpon(1).median()),
+    ],
+)
+def test_the_initial_point_is_within_the_bounds(line, start, from_text):
+    model = from_text(
+        f"var y; varexo e; parameters a; model; y = a + e; end; estimated_params; a, {line}; end;"
+    )
+    with pm.Model() as context:
+        a = dsge.priors(model)["a"]
+        pm.Normal("child", a)
+
+    def point(seed=0, **options):
+        return make_initial_point_fn(model=context, return_transformed=False, **options)(seed)
+
+    assert point() == pytest.approx({"a": start, "child": start})
+    assert point(overrides={a: start + 0.01})["a"] == pytest.approx(start + 0.01)
+    assert len({float(point(seed, default_strategy="prior")["a"]) for seed in (1, 2)}) == 2
 
 
 def test_a_transform_that_the_user_has_replaced(nk):

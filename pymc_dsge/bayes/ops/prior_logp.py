@@ -13,11 +13,11 @@ from pymc.distributions.transforms import Interval
 from pymc.logprob.abstract import MeasurableOp, ValuedRV, _logprob
 from pymc.logprob.rewriting import logprob_rewrites_db
 from pymc.logprob.transform_value import TransformedValue
-from pytensor.graph.basic import Apply, Variable
+from pytensor.graph.basic import Apply, Constant, Variable
 from pytensor.graph.op import Op
 from pytensor.graph.rewriting.basic import in2out, node_rewriter
 
-from pymc_dsge.bayes.ops import prior_rewrites  # noqa: F401  (importing registers them)
+from pymc_dsge.bayes.ops import prior_rewrites, prior_start  # noqa: F401  (they register rewrites)
 from pymc_dsge.bayes.ops.prior_op import OnePrior
 from pymc_dsge.compiler.prior import Prior
 from pymc_dsge.compiler.prior_table import flat_row, kernel_row
@@ -32,6 +32,11 @@ class PriorInterval(Interval):
         self.table = np.array([kernel_row(prior, log_mass)], float)
 
     def forward(self, value: Any, *inputs: Any) -> Any:
+        if isinstance(value, Constant):  # as an initial point is, which then needs no graph
+            with np.errstate(all="ignore"):
+                return pt.constant(
+                    np.log(value.data - self.lower) - np.log(self.upper - value.data)
+                )
         return pt.log(value - self.lower) - pt.log(self.upper - value)
 
     def backward(self, value: Any, *inputs: Any) -> Any:
@@ -66,8 +71,10 @@ class _MarkedPrior(MeasurableOp, Op):
 @node_rewriter([ValuedRV])
 def _mark_prior(fgraph: Any, node: Apply) -> list[Any] | None:
     variable, value = node.inputs
-    _, transform = getattr(variable.tag, "dsge_prior", (None, None))
-    if transform is None or getattr(value.tag, "transform", None) is not transform:
+    if not hasattr(variable.tag, "dsge_prior"):
+        return None
+    _, transform = variable.tag.dsge_prior
+    if not hasattr(value.tag, "transform") or value.tag.transform is not transform:
         return None
     marked = _MarkedPrior(variable.owner.op, transform)(*variable.owner.inputs)
     return [node.op(marked, value)]
