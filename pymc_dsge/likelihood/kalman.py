@@ -10,6 +10,7 @@ import numpy as np
 from pymc_dsge.common.aliases import Data, Params
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.compiler.compiled import CompiledModel
+from pymc_dsge.compiler.condensing import condense
 from pymc_dsge.errors import DSGEError
 from pymc_dsge.finding import Finding
 from pymc_dsge.kernels import calls
@@ -49,13 +50,14 @@ class KalmanLikelihood:
     def settings(self) -> calls.FilterSettings:
         return self.presample, self.init.value, self.origin
 
-    @property
+    @cached_property
     def program(self) -> Program:
-        return self.model.translation.program
+        return condense(self.model.translation, lags=self.init == Initialisation.STATIONARY)
 
     @cached_property
     def key(self) -> str:
-        return hashlib.sha256(self.program.tobytes() + repr(self.settings).encode()).hexdigest()
+        program = self.model.translation.program
+        return hashlib.sha256(program.tobytes() + repr(self.settings).encode()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and self.key == other.key

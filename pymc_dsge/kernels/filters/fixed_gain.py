@@ -50,6 +50,7 @@ from pymc_dsge.kernels.linalg.records import read_record, write_record
 _MOST_IN_ERRORS = 1e4  # in F^-1, and in the forecast errors' sum of squares
 _MOST_IN_STEP = 3e3  # in C: the states' variances, beside what later data can tell of them
 _MOST_IN_JOINS = 1e3  # in I + C J, which is large while the gain is far from its limit
+_MARGIN = 10.0  # above a singular pivot, since the true filter's pivots may yet fall
 
 
 class Attempt(NamedTuple):
@@ -85,14 +86,14 @@ def fixed_gain(
     from_zero : whether Sigma* is zero, for which the rank of V must be the number observed.
     record : the address at which to keep what `fixed_gain_backwards` needs.
     The attempt fails, and leaves `state` alone, if the result might be inaccurate or a pivot of F
-    is not above its entry in `floor`, (1, p).
+    is not well above its entry in `floor`, (1, p).
     """
     G, V, y = system
     k, p, n = G.columns, y.columns, y.rows
     Gt, Z, nothing = transposed(arena, G), rows(G, k, p), empty(arena, 0, k)
     joint, G_Sigma = copy(arena, V), nothing
     if not from_zero:
-        symmetrise(arena, state.Sigma)
+        symmetrise(state.Sigma)
         G_Sigma = product(arena, G, state.Sigma)
         add_product(joint, V, 1.0, G_Sigma, Gt)
     variances = diagonal(arena, joint)
@@ -109,7 +110,7 @@ def fixed_gain(
     if not from_zero:
         C, excess = copy(arena, gain.covariance), nothing
         add(C, -1.0, state.Sigma)
-        symmetrise(arena, C)
+        symmetrise(C)
     periods = Spans(product(arena, gain.update.T, G), C, product(arena, Z.T, FiZ), nothing, eta)
     start = Spans(columns(periods.A, 0, 0), excess, empty(arena, 0, 0), nothing, empty(arena, 1, 0))
     tally = zeros(arena, 1, INFORMATION + k)
@@ -158,7 +159,8 @@ def _find_gain(arena: Arena, joint: Matrix, y: Matrix, floor: Matrix) -> tuple[_
     for q in range(k, m):
         if not math.isnan(y[0, q - k]):
             variance = joint[q, q]
-            constant += LOG_2PI + math.log(variance) if variance > floor[0, q - k] else math.inf
+            regular = variance > _MARGIN * floor[0, q - k]
+            constant += LOG_2PI + math.log(variance) if regular else math.inf
             sweep(joint, q)
     update, precision = zeros(arena, m, k), zeros(arena, p, m)
     for i in range(k):
@@ -204,7 +206,7 @@ def fixed_gain_backwards(
     start_bar, periods_bar = join_all_backwards(arena, joins, n, G_Sigma.rows == 0, end_bar)
     assign(state_bar.mean, start_bar.b)
     add_product(state_bar.Sigma, start_bar.C, 0.5, start_bar.b.T, start_bar.b)
-    symmetrise(arena, state_bar.Sigma)
+    symmetrise(state_bar.Sigma)
 
     Z, E, smoothed = rows(G, k, p), transposed(arena, gain.update), periods_bar.eta
     errors = empty(arena, n, p)
@@ -221,7 +223,7 @@ def fixed_gain_backwards(
     add(bar.y, -1.0, columns(r, k, p))
 
     # Each period's span has A = E G, C = E V E' and J = Z'F^-1 Z, where E = [I, -K].
-    symmetrise(arena, periods_bar.J)
+    symmetrise(periods_bar.J)
     Ht = product(arena, Z.T, gain.precision)
     through_J = product(arena, Ht.T, periods_bar.J)
     to_G = copy(arena, through_J)
@@ -232,7 +234,7 @@ def fixed_gain_backwards(
         add_product(V_bar, V_bar, 1.0, gain.update, product(arena, periods_bar.C, E))
     add_product(V_bar, V_bar, -1.0, to_G, Ht)
     add(rows(V_bar, k, p), -0.5 * n, gain.precision)
-    symmetrise(arena, V_bar)
+    symmetrise(V_bar)
     add(bar.V, 1.0, V_bar)
     if G_Sigma.rows:
         add_product(bar.G, bar.G, 2.0, V_bar, G_Sigma)

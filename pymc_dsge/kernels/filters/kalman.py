@@ -19,6 +19,7 @@ from pymc_dsge.kernels.linalg.dense import (
     columns,
     multiply,
     rows,
+    symmetrise,
     transposed,
 )
 from pymc_dsge.kernels.linalg.elimination import LOG_2PI, sweep
@@ -76,6 +77,7 @@ def kalman(
         mean, G_Sigma, joint = _period(output, t, m)
         multiply(G_Sigma, 1.0, G, moments)
         add_product(joint, V, 1.0, columns(G_Sigma, 0, k), Gt)
+        symmetrise(joint)
         for i in range(k):
             mean[0, i], joint[i, m] = moments[i, k], G_Sigma[i, k]
         for q in range(k, m):

@@ -134,7 +134,7 @@ def _join(arena: Arena, first: Spans, second: Spans, tally: Matrix, record: int)
             W[i, i] += 1.0
         tally[0, DEVIANCE] += u.rows * invert_pivoting(W, _root_of_diagonal(arena, J))
         WC, WA, g = product(arena, W, first.C), product(arena, W, first.A), product(arena, u, W)
-        symmetrise(arena, WC)
+        symmetrise(WC)
         C = _plus_product(arena, C, 1.0, second.A, product(arena, WC, At))
         middle = product(arena, g, first.C)
         # u'W C u, with the residual of (I + J C) g = u, which makes an error in g second order.
@@ -228,8 +228,8 @@ def _join_backwards(
     assign(second_bar.b, bar.b)
     assign(second_bar.eta, middle)
 
-    symmetrise(arena, bar.C)
-    symmetrise(arena, bar.J)
+    symmetrise(bar.C)
+    symmetrise(bar.J)
     through_J = product(arena, JWA, bar.J)
     to_first = copy(arena, through_J)
     add_product(to_first, to_first, 1.0, AW.T, bar.A)

@@ -21,7 +21,6 @@ from pymc_dsge.kernels.linalg.machine import (
     matrix_at,
     splat,
     store,
-    times,
     total,
     transpose_tile,
 )
@@ -120,12 +119,11 @@ def transposed(arena: Arena, A: Matrix) -> Matrix:
 
 
 @kernel
-def symmetrise(arena: Arena, A: Matrix) -> None:
-    """A = (A + A') / 2."""
-    At = transposed(arena, A)
+def symmetrise(A: Matrix) -> None:
+    """Replace the first A.rows columns by the mean of them and their transpose."""
     for i in range(A.rows):
-        for j in range(0, A.columns, WIDTH):
-            store(A, i, j, fma(splat(0.5), load(A, i, j), times(splat(0.5), load(At, i, j))))
+        for j in range(i):
+            A[i, j] = A[j, i] = 0.5 * (A[i, j] + A[j, i])
 
 
 @kernel
