@@ -165,3 +165,19 @@ def test_a_large_model(gap):
     assert assert_routes_agree(model, vector(model), y)
     expected = statsmodels_filter(model, vector(model), y).loglike()
     assert model.loglik(data=y) == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("stable", [0, 0.9, 0.9999, 1 - 2e-6])
+@pytest.mark.parametrize("root", [1, -1, 1 - 1e-9, 1 - 5e-7, 1 + 5e-7])
+def test_a_unit_root_beside_a_stable_one_in_closed_form(root, stable):
+    """Exact roots are found by squaring, and the others by a Schur decomposition."""
+    model = load_text(
+        f"""var walk x; varexo e u; model; walk = {root}*walk(-1) + e; x = {stable}*x(-1) + u; end;
+        steady_state_model; walk = 0; x = 0; end; shocks; var e = 1; var u = 1; end;
+        varobs walk x;"""
+    )
+    walk, x = np.random.default_rng(0).normal(size=(2, 40))
+    errors = [0, *(walk[1:] - root * walk[:-1]), *(x[1:] - stable * x[:-1])]
+    expected = stats.norm.logpdf(errors).sum() + stats.norm.logpdf(x[0], 0, (1 - stable**2) ** -0.5)
+    ours = model.loglik(data={"walk": walk, "x": x}, init="diffuse")
+    assert ours == pytest.approx(expected, rel=1e-10)

@@ -16,7 +16,7 @@ class Initialisation(IntEnum):
 
 WIDE_VARIANCE = 10.0
 
-# WIDE and DIFFUSE share a filter that is compiled only when first needed. The compiled likelihood
-# reads its address from this symbol.
+# WIDE and DIFFUSE share a filter for their first periods, which is compiled only when first needed.
+# The compiled likelihood reads its address from this symbol.
 DIFFUSE_FILTER, diffuse_filter_address = "pymc_dsge_diffuse_filter", ctypes.c_void_p()
 add_symbol(DIFFUSE_FILTER, ctypes.addressof(diffuse_filter_address))

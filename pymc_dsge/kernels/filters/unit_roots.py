@@ -15,24 +15,28 @@ from typing import NamedTuple
 import numpy as np
 
 from pymc_dsge.kernels.compiling import kernel
-from pymc_dsge.kernels.linalg.arena import Arena, empty, zeros
+from pymc_dsge.kernels.linalg.arena import Arena, clear, empty, zeros
 from pymc_dsge.kernels.linalg.dense import (
     add,
     add_product,
     columns,
     dot,
+    multiply,
     product,
     rows,
     transposed,
 )
-from pymc_dsge.kernels.linalg.doubling import INSIDE, locate_eigenvalues, lyapunov, stein
+from pymc_dsge.kernels.linalg.doubling import lyapunov, stein
 from pymc_dsge.kernels.linalg.elimination import solve
 from pymc_dsge.kernels.linalg.lapack import DGEES, DTRSEN, NO, VECTORS
 from pymc_dsge.kernels.linalg.machine import Matrix, call_fortran
+from pymc_dsge.kernels.linalg.triangular import lyapunov_by_blocks, split_states
 from pymc_dsge.kernels.solve.solver import STATIONARY
 
 # As in Dynare, a state whose effects on the next period are all below this has none.
 _NO_EFFECT = 1e-10
+# A change this small, twice in a row, leaves only rounding error of the stable roots.
+_SETTLED, _MOST_SQUARINGS = 1e-7, 20
 
 
 class UnitRoots(NamedTuple):
@@ -61,7 +65,9 @@ def _split_unit_roots(arena: Arena, G: Matrix, V: Matrix) -> UnitRoots:
     """
     k = G.columns
     P_b = rows(G, 0, k)
-    Wt, found = _schur_vectors(arena, P_b)
+    Wt, found = _lasting_directions(arena, P_b)
+    if not found:
+        Wt, found = _schur_vectors(arena, P_b)
     left, n_roots = _orthonormalise(arena, G, Wt), Wt.rows
     left_P_b = product(arena, left, P_b)
     stable, Sit = empty(arena, k, k), zeros(arena, n_roots, n_roots)
@@ -69,10 +75,58 @@ def _split_unit_roots(arena: Arena, G: Matrix, V: Matrix) -> UnitRoots:
     for i in range(n_roots):
         Sit[i, i] = 1.0
     found &= solve(product(arena, Wt, transposed(arena, left_P_b)), Sit, empty(arena, 1, n_roots))
-    Sigma0 = lyapunov(arena, stable, columns(rows(V, 0, k), 0, k))
+    blocks = split_states(stable, columns(stable, 0, 0))
+    Sigma0 = lyapunov_by_blocks(arena, stable, blocks, columns(rows(V, 0, k), 0, k))
     if not found:
         Sigma0[0, 0] = math.nan
     return UnitRoots(Wt, left, Sit, product(arena, Sit, Wt), stable, Sigma0)
+
+
+@kernel
+def _lasting_directions(arena: Arena, P_b: Matrix) -> tuple[Matrix, bool]:
+    """Orthonormal rows that span the unit roots, if repeated squaring of P_b settles.
+
+    It then gives the projection on those roots, whose trace is their number. That fails, and False
+    is returned, for a root that is nearly 1, or defective, or whose period is not a power of 2.
+    """
+    k = P_b.rows
+    power, square, settled = transposed(arena, P_b), empty(arena, k, k), 0
+    for count in range(_MOST_SQUARINGS):
+        multiply(square, 1.0, power, power)
+        add(power, -1.0, square)
+        same = abs(_trace(power)) < _SETTLED and dot(power, power) <= _SETTLED * (
+            1 + dot(square, square)
+        )
+        settled = settled + 1 if same and 1 << count >= k else 0
+        power, square = square, power
+        if settled == 2:
+            break
+    if settled < 2:
+        return power, False
+    Wt, first = empty(arena, int(_trace(power) + 0.5), k), 0.0
+    for a in range(Wt.rows):
+        longest, largest, direction = 0, 0.0, rows(Wt, a, 1)
+        for i in range(k):
+            size = dot(rows(power, i, 1), rows(power, i, 1))
+            if size > largest:
+                longest, largest = i, size
+        first = first or largest
+        if not largest > _SETTLED * first:  # Gram-Schmidt has lost too many digits
+            return Wt, False
+        clear(direction)
+        add(direction, 1 / math.sqrt(largest), rows(power, longest, 1))
+        add_product(
+            power, power, -1.0, product(arena, power, transposed(arena, direction)), direction
+        )
+    return Wt, True
+
+
+@kernel
+def _trace(A: Matrix) -> float:
+    total = 0.0
+    for i in range(A.rows):
+        total += A[i, i]
+    return total
 
 
 @kernel
@@ -83,8 +137,6 @@ def _schur_vectors(arena: Arena, P_b: Matrix) -> tuple[Matrix, bool]:
     """
     k = P_b.rows
     A, Z, roots = transposed(arena, P_b), empty(arena, k, k), empty(arena, 2, k)
-    if locate_eigenvalues(arena, P_b, STATIONARY) == INSIDE:
-        return rows(Z, 0, 0), True
     real, imaginary, work = rows(roots, 0, 1), rows(roots, 1, 1), empty(arena, 1, 64 * k)
     chosen, info = np.zeros(k, np.int32), np.zeros(1, np.int32)
     call_fortran(DGEES, (
