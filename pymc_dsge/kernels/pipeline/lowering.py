@@ -183,7 +183,7 @@ class LeanLower(lowering.Lower):
         if key is range and signature.return_type == types.range_state64_type:
             return self._range(arguments())
         if key is len and isinstance(signature.args[0], types.Array) and signature.args[0].ndim:
-            return self._field(signature.args[0], *arguments(), "shape", 0)
+            return self._field(signature.args[0], arguments()[0], "shape", 0)
         catches = self.func_ir.func_id.code.co_exceptiontable
         optional = isinstance(signature.return_type, types.Optional)
         if isinstance(callee, types.Dispatcher) and not catches and not optional:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from types import CodeType
 from typing import Any
 
+from numba import types
 from numba.core import ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
@@ -18,7 +19,6 @@ from numba.core.errors import TypingError
 from numba.core.rewrites import rewrite_registry
 from numba.core.transforms import canonicalize_cfg
 from numba.core.typed_passes import NativeLowering, NoPythonBackend, NopythonTypeInference
-from numba.core.types import unliteral
 from numba.core.untyped_passes import FixupArgs, TranslateByteCode
 
 from pymc_dsge.kernels.pipeline.linking import Unfinished, Whole
@@ -60,7 +60,7 @@ class _Types(NopythonTypeInference):
         super().run_pass(state)
         for assignment in assignments:
             kinds = (state.typemap[x.name] for x in (assignment.target, assignment.value))
-            if len(set(map(unliteral, kinds))) > 1:
+            if len(set(map(types.unliteral, kinds))) > 1:
                 raise TypingError(f"{assignment.target.name} holds values of two types")
         return True
 
