@@ -141,7 +141,7 @@ def evaluate_into(
         periods,
         p,
         len(out),
-        weights.ctypes.data if len(weights) else 0,
+        np.int64(weights.ctypes.data) if len(weights) else 0,
         out.ctypes.data,
         gradient.ctypes.data,
         presample,

@@ -140,3 +140,15 @@ def _show(x):
 def test_a_kernel_can_print(capsys):
     entry_point(lambda x: _show(x))(1.5)
     assert capsys.readouterr().out == "x is 1.5\n"
+
+
+def test_numpys_functions_and_random_numbers():
+    def draw(rng, out):
+        start = np.zeros(3)
+        for i in range(len(out)):
+            out[i] = max(rng.standard_normal(), start[2]) + min(rng.random(), np.full(2, 0.5)[1])
+
+    ours, theirs = np.empty((2, 20_000))  # enough to reach the normal's tail
+    entry_point(draw)(np.random.default_rng(1), ours)
+    draw(np.random.default_rng(1), theirs)
+    np.testing.assert_allclose(ours, theirs, rtol=1e-14)

@@ -13,11 +13,6 @@ from numba.core.environment import lookup_environment
 
 
 class _Library(JITCodeLibrary):
-    def add_ir_module(self, ir_module: Any) -> None:
-        module = llvm.parse_assembly(cgutils.normalize_ir_text(str(ir_module)))
-        module.verify()
-        self._final_module.link_in(module)
-
     def add_linking_library(self, library: Any) -> None:
         super().add_linking_library(library)
         self._reload_init.update(library._reload_init)
@@ -39,6 +34,9 @@ class Unfinished(_Library):
     def finalize(self) -> None:
         self._finalized = True
 
+    def add_ir_module(self, ir_module: Any) -> None:
+        self._final_module = _parsed(ir_module)  # a kernel has one
+
     def link_into(self, module: Any, seen: set[Any]) -> None:
         module.link_in(self._final_module, preserve=True)
         self.link_callees(module, seen)
@@ -54,6 +52,9 @@ class Unfinished(_Library):
 
 class Whole(_Library):
     """An entry point with all the kernels that it reaches."""
+
+    def add_ir_module(self, ir_module: Any) -> None:
+        self._final_module.link_in(_parsed(ir_module))
 
     def finalize(self) -> None:
         module = self._final_module
@@ -72,6 +73,12 @@ class Whole(_Library):
     def _optimize_final_module(self) -> None:
         passes, builder = self.codegen._module_pass_manager()
         passes.run(self._final_module, builder)
+
+
+def _parsed(ir_module: Any) -> Any:
+    module = llvm.parse_assembly(cgutils.normalize_ir_text(str(ir_module)))
+    module.verify()
+    return module
 
 
 def _defined(module: Any) -> list[Any]:

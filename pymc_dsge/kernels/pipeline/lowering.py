@@ -5,8 +5,10 @@ Each is made in Python, printed, parsed and optimised. Here the commonest statem
 They mean what they mean in Numba, which gets all the others.
 """
 
+from collections import Counter
 from functools import cache
 from typing import Any
+from weakref import WeakSet
 
 from llvmlite import ir as llvm
 from numba import types
@@ -16,6 +18,7 @@ from numba.core.postproc import PostProcessor
 
 _INT64 = llvm.IntType(64)
 _MEMINFO = types.MemInfoPointer(types.voidptr)
+_NEVER_RAISE: WeakSet[Any] = WeakSet()  # the libraries of such kernels
 
 
 @cache
@@ -49,6 +52,13 @@ class LeanLower(lowering.Lower):
                 self.lower_inst(statement)
         self.post_block(block)
 
+    def post_lower(self) -> None:
+        super().post_lower()
+        ends = (block.terminator for block in self.function.blocks)
+        codes = [end.return_value for end in ends if isinstance(end, llvm.Ret)]
+        if all(isinstance(code, llvm.Constant) and code.constant == 0 for code in codes):
+            _NEVER_RAISE.add(self.library)
+
     # Variables.
 
     def _references(self, kind: Any, value: Any) -> list[tuple[Any, Any]]:
@@ -74,6 +84,15 @@ class LeanLower(lowering.Lower):
         for reference in self._references(kind, value):
             super().decref(*reference)
 
+    def init(self) -> None:
+        """An argument that is never assigned again needs no slot, unless it must be released."""
+        super().init()
+        assigned = Counter(
+            x.target.name for block in self.blocks.values() for x in block.find_insts(ir.Assign)
+        )
+        names = (name for name in self.func_ir.arg_names if assigned[name] == 1)
+        self._singly_assigned_vars.update(x for x in names if not _counted(self.typeof(x)))
+
     def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
         if name in self._singly_assigned_vars or _counted(self.typeof(name)):
             super().storevar(value, name)
@@ -85,6 +104,10 @@ class LeanLower(lowering.Lower):
 
     def _field(self, kind: Any, value: Any, name: str, *inner: int) -> Any:
         position = self.context.data_model_manager[kind].get_field_position(name)
+        while isinstance(value, llvm.InsertValue) and len(value.indices) == 1 and not inner:
+            if value.indices[0] == position:  # of a record that was just made
+                return value.value
+            value = value.aggregate
         return self.builder.extract_value(value, [position, *inner])
 
     def _record(self, kind: Any, **fields: Any) -> Any:
@@ -116,8 +139,9 @@ class LeanLower(lowering.Lower):
     def _start_loop(self, bounds: Any) -> Any:
         b, kind = self.builder, types.range_state64_type
         start, stop, step = (self._field(kind, bounds, x) for x in ("start", "stop", "step"))
-        with cgutils.if_unlikely(b, cgutils.is_null(b, step)):
-            self.return_exception(ValueError, ("range() arg 3 must not be zero",))
+        if not (isinstance(step, llvm.Constant) and step.constant):
+            with cgutils.if_unlikely(b, cgutils.is_null(b, step)):
+                self.return_exception(ValueError, ("range() arg 3 must not be zero",))
         counter = cgutils.alloca_once_value(b, start)
         return self._record(types.range_iter64_type, iter=counter, stop=stop, step=step)
 
@@ -200,6 +224,7 @@ class LeanLower(lowering.Lower):
             result = b.alloca(function.args[0].type.pointee)
         arguments = context.get_arg_packer(signature.args).as_arguments(b, values)
         code = b.call(function, [result, self.function.args[1], *arguments])
-        with cgutils.if_unlikely(b, cgutils.is_not_null(b, code)):
-            b.ret(code)
+        if kernel.library not in _NEVER_RAISE:
+            with cgutils.if_unlikely(b, cgutils.is_not_null(b, code)):
+                b.ret(code)
         return context.get_returned_value(b, signature.return_type, b.load(result))

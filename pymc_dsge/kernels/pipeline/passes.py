@@ -1,9 +1,10 @@
 """The steps from a Python function to a kernel or an entry point.
 
 Numba has some 25 steps, most of them for features that kernels do not use. A function is first
-tried with six. If they fail, as when one variable holds values of two kinds, it gets them all.
+tried with four. If they fail, as when one variable holds values of two kinds, it gets them all.
 """
 
+import dis
 import gc
 from collections import Counter
 from collections.abc import Iterator
@@ -16,27 +17,34 @@ from numba.core import ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
 from numba.core.errors import TypingError
+from numba.core.interpreter import Interpreter
 from numba.core.rewrites import rewrite_registry
 from numba.core.transforms import canonicalize_cfg
 from numba.core.typed_passes import NativeLowering, NoPythonBackend, NopythonTypeInference
-from numba.core.untyped_passes import FixupArgs, TranslateByteCode
 
 from pymc_dsge.kernels.pipeline.linking import Unfinished, Whole
 from pymc_dsge.kernels.pipeline.lowering import LeanLower, mark_releases
 from pymc_dsge.kernels.pipeline.signatures import remembering_context
 
 
-@register_pass(mutates_CFG=True, analysis_only=False)
-class _Constants(FunctionPass):
-    """Mark the indices, powers and exceptions that are constant, as type inference expects."""
+class _Reader(Interpreter):
+    def post_process(self, peepholes: Any, func_ir: Any) -> Any:
+        """Without the slow searches for `with` and dictionaries, which take the long way."""
+        slow = "peep_hole_delete_with_exit", "peep_hole_fuse_dict_add_updates"
+        return super().post_process([x for x in peepholes if x.__name__ not in slow], func_ir)
 
-    _name = "pymc_dsge_constants"
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Statements(FunctionPass):
+    """Turn bytecode into statements, and mark the indices, powers and errors that are constant."""
+
+    _name = "pymc_dsge_statements"
 
     def __init__(self) -> None:
         super().__init__()
 
     def run_pass(self, state: Any) -> bool:
-        code = state.func_ir
+        code = state.func_ir = _Reader(state.func_id).interpret(state.bc)
         blocks = code.blocks = canonicalize_cfg(code.blocks)
         for kind in rewrite_registry.rewrites["before-inference"]:
             rewrite = kind(state)
@@ -100,7 +108,8 @@ class EntryCompiler(CompilerBase):
 
     def compile_extra(self, func: Any) -> Any:
         state = self.state
-        state.typingctx = state.targetctx.typing_context = remembering_context(state.typingctx)
+        context = remembering_context(state.typingctx, KernelCompiler)
+        state.typingctx = state.targetctx.typing_context = context
         state.library = self.library(state.targetctx.codegen(), func.__qualname__)
         state.library.enable_object_caching()
         with _collector_paused():
@@ -110,10 +119,10 @@ class EntryCompiler(CompilerBase):
 
     def define_pipelines(self) -> list[Any]:
         numbas, function = DefaultPassBuilder.define_nopython_pipeline, self.state.func_id
-        if function.is_generator or any(isinstance(x, CodeType) for x in function.code.co_consts):
+        if not _is_plain(function.code):
             return [numbas(self.state)]
         short = PassManager("short")
-        for step in TranslateByteCode, FixupArgs, _Constants, _Types, _Lowering, NoPythonBackend:
+        for step in _Statements, _Types, _Lowering, NoPythonBackend:
             short.add_pass(step)
         short.finalize()
         return [short, numbas(self.state)]
@@ -132,6 +141,13 @@ class KernelCompiler(EntryCompiler):
         handle = result.library.__sizeof__
         self.state.targetctx.insert_user_function(handle, result.fndesc, [result.library])
         return result._replace(entry_point=handle)
+
+
+def _is_plain(code: CodeType) -> bool:
+    """Whether a function is free of inner functions, `yield`, `with` and dictionaries."""
+    operations = {dis.opname[byte] for byte in code.co_code[::2]}
+    marks = "MAKE_FUNCTION", "YIELD", "WITH", "LOAD_SPECIAL", "MAP", "DICT"
+    return not any(mark in operation for operation in operations for mark in marks)
 
 
 @contextmanager

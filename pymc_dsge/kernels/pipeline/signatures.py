@@ -1,6 +1,7 @@
 """Work out the types of an operation once, where Numba would at every use and on every pass.
 
-To type `a + b`, Numba tries each of the many things that can be added until one fits.
+To type `a + b`, Numba tries each of the many things that can be added until one fits. The kernels
+get their own copies of those things, so that no other function sees what was chosen for them.
 """
 
 import copy
@@ -26,16 +27,32 @@ class _Remembering(types.Function):
 
 
 register_model(_Remembering)(models.OpaqueModel)
-_remembering = cache(_Remembering)
+
+
+def _compiled_by(compiler: type, template: Any) -> Any:
+    """Numba writes `max`, `np.empty` and the like in Python. Have a copy compiled as a kernel."""
+    if not hasattr(template, "_jit_options") or not template._inline.is_never_inline:
+        return template
+    ours = {"pipeline_class": compiler, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    own = {
+        "_jit_options": template._jit_options | ours,
+        "_impl_cache": {},
+        "_compiled_overloads": {},
+    }
+    return type(template)(template.__name__, (template,), own)
 
 
 @cache
-def remembering_context(numbas: Any) -> Any:
+def remembering_context(numbas: Any, compiler: type) -> Any:
     """A view of Numba's typing context, in which every function remembers its signatures."""
+
+    @cache
+    def remembering(templates: Any) -> Any:
+        return _Remembering([_compiled_by(compiler, template) for template in templates])
 
     def resolve_value_type(value: Any) -> Any:
         kind = numbas.resolve_value_type(value)
-        return _remembering(kind.templates) if type(kind) is types.Function else kind
+        return remembering(kind.templates) if type(kind) is types.Function else kind
 
     def resolve_function_type(function: Any, args: Any, kws: Any) -> Any:
         resolve = type(numbas).resolve_function_type
