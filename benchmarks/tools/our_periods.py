@@ -12,7 +12,7 @@ import pymc_dsge as dsge
 from benchmarks.case import pymc_model, simulated
 from benchmarks.measure import report, seconds_per_call
 from benchmarks.tools.pymc_density import compile_density, flat_point
-from pymc_dsge.likelihood.kalman import KalmanLikelihood
+from pymc_dsge.likelihood.kalman import KalmanLikelihood, evaluate_total
 from pymc_dsge.model import compiled_of
 
 _NO_HUGE_PAGES = 41
@@ -26,14 +26,13 @@ def peak_bytes(y):
     """How far a gradient raises a fresh process's memory. The kernels keep what they take."""
     ctypes.CDLL(None).prctl(_NO_HUGE_PAGES, 1, 0, 0, 0)  # which would round it up to 2 MB
     model = dsge.load_model("dai_nk")
-    call = partial(
-        KalmanLikelihood(compiled_of(model), 0).evaluate, compiled_of(model).space.vector({})
-    )
+    likelihood = KalmanLikelihood(compiled_of(model), 0)
+    call = partial(evaluate_total, likelihood, compiled_of(model).space.vector({}))
     call(y[:1], np.ones(1))
     ctypes.CDLL(None).malloc_trim(0)  # or the call would reuse pages that are already resident
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before = _status_bytes("VmRSS")
-    call(y, np.ones(len(y)))
+    call(y, np.ones(1))
     return _status_bytes("VmHWM") - before
 
 
