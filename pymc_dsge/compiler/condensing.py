@@ -45,7 +45,7 @@ def _condense(translation: Translation, lags: bool) -> Program:
     parts = {name: translation.part(name).tolist() for name in Part}
     (_, n, shocks), tape = parts[Part.SIZES][0], parts[Part.TAPE]
     terms = _terms(n, translation.states.tolist(), shocks, translation.forward.tolist())
-    slopes = [_Slope(i, *terms[j], node) for i, j, node in parts[Part.JACOBIAN]]
+    slopes = [_Slope(i, terms[j][0], terms[j][1], node) for i, j, node in parts[Part.JACOBIAN]]
     one, minus_one = len(tape), len(tape) + 1
     tape += [(Op.CONSTANT, int(np.float64(x).view(np.int64)), 0) for x in (1, -1)]
 
@@ -55,7 +55,7 @@ def _condense(translation: Translation, lags: bool) -> Program:
         for r, slope in enumerate(slopes):
             if slope.date == date and slope.equation in merged:
                 new = sums.setdefault(slope.equation, n + len(sums))
-                slopes[r] = slope._replace(equation=new, date=0)
+                slopes[r] = _Slope(new, 0, slope.variable, slope.node)
         for equation, new in sums.items():
             slopes += [_Slope(equation, date, new, one), _Slope(new, 0, new, minus_one)]
         n += len(sums)

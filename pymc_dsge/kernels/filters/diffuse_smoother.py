@@ -54,7 +54,7 @@ def smooth_diffuse(G: Floats, V: Floats, y: Floats, first_joint: Floats | None =
 def compile_diffuse_smoother() -> None:
     """Compile before threads call `smooth_diffuse`, so that the wait is announced once."""
     if not _smooth_each.signatures:
-        with announcing("the diffuse smoother (about 20 seconds)"):
+        with announcing("the diffuse smoother (a few seconds)"):
             smooth_diffuse(np.empty((0, 2, 1)), np.empty((0, 2, 2)), np.empty((0, 1, 1)))
 
 

@@ -5,7 +5,7 @@ then gap(t) = D s_c(t), which is substituted into X without another elimination.
 gives D for the endogenous states. For the exogenous ones, whose transition is Lambda, it then
 solves the Stein equation D = (the error in P_f) + N_f D Lambda.
 
-Nothing here is trusted: the result counts only if it satisfies the model's equations.
+B may be nearly singular, so the result must be tested, by `satisfies_model`.
 """
 
 import math
@@ -42,16 +42,14 @@ _LEAST_RESPONSE = 1e-3
 def solve_directly(
     arena: Arena,
     J: Matrix,
-    entries: Program,
     states: Indices,
     forward: Indices,
     guess: Matrix,
     factors: Elimination,
     X: Matrix,
 ) -> bool:
-    """Set X to a solution of the model, stable or not. False if it misses by more than rounding.
+    """Set X to a solution of the model, stable or not. False if the iterations do not converge.
 
-    entries : the rows and columns of J that may not be zero.
     guess : of P_f. factors : of -(B + C P_f S) at that guess.
     """
     k, f = len(states), len(forward)
@@ -76,7 +74,7 @@ def solve_directly(
         D = _error(arena, X, forward, guess, z)
         stein(arena, take_rows(arena, N, forward), take(arena, P_b, z, z), D)
         add_product(X, X, 1.0, product(arena, N, D), _rows_of(arena, X, states, z))
-    return _satisfies_model(arena, J, entries, states, forward, X)
+    return dot(X, X) < math.inf
 
 
 @kernel
@@ -98,13 +96,15 @@ def _rows_of(arena: Arena, X: Matrix, states: Indices, chosen: Indices) -> Matri
 
 
 @kernel
-def _satisfies_model(
-    arena: Arena, J: Matrix, entries: Program, states: Indices, forward: Indices, X: Matrix
+def satisfies_model(
+    arena: Arena, J: Matrix, entries: Program, states: Indices, P_f: Matrix, X: Matrix
 ) -> bool:
-    """Whether B [P, R] + [A, D] + C P_f [P_b, R_b] is zero but for rounding, in each equation."""
-    n, k, width = X.rows, len(states), X.columns - len(forward)
+    """Whether B [P, R] + [A, D] + C P_f [P_b, R_b] is zero but for rounding, in each equation.
+
+    entries : the rows and columns of J that may not be zero.
+    """
+    n, width = X.rows, X.columns - P_f.rows
     PR = columns(X, 0, width)
-    P_f = take_rows(arena, columns(X, 0, k), forward)
     expected = product(arena, P_f, take_rows(arena, PR, states))
     lengths, expected_lengths = _row_lengths(arena, PR), _row_lengths(arena, expected)
     least = 0.0

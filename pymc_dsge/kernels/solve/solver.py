@@ -31,7 +31,7 @@ from pymc_dsge.kernels.linalg.sparse import eliminate, substitute_transposed
 from pymc_dsge.kernels.linalg.triangular import locate_by_blocks, split_states
 from pymc_dsge.kernels.program import Program
 from pymc_dsge.kernels.solve.cyclic_reduction import cyclic_reduction
-from pymc_dsge.kernels.solve.direct import solve_directly
+from pymc_dsge.kernels.solve.direct import satisfies_model, solve_directly
 from pymc_dsge.kernels.solve.qz import schur_solution
 from pymc_dsge.kernels.solve.units import Units, rescale_solution
 from pymc_dsge.kernels.status import Status
@@ -69,12 +69,15 @@ def solve_model(
     if not factors.regular:
         _scatter_guess(P_f)
         factors = eliminate(arena, _contemporaneous(arena, J, states, P_f), _CANCELLING)
-    converged = factors.regular and solve_directly(
-        arena, J, entries, states, forward, P_f, factors, X
-    )
+    converged = False
+    if factors.regular and solve_directly(arena, J, states, forward, P_f, factors, X):
+        P_f = take_rows(arena, columns(X, 0, k), forward)
+        converged = satisfies_model(arena, J, entries, states, P_f, X) or _refine(
+            arena, J, states, forward, P_f, 1, X
+        )
     if not converged:
         _scatter_guess(P_f)
-        converged = _refine(arena, J, states, forward, P_f, X)
+        converged = _refine(arena, J, states, forward, P_f, 0, X)
     if converged:
         P_b, N = take_rows(arena, columns(X, 0, k), states), columns(X, X.columns - f, f)
         backward = locate_by_blocks(arena, P_b, split_states(P_b, columns(P_b, 0, 0)), limit)
@@ -86,7 +89,7 @@ def solve_model(
         if backward == OUTSIDE and ahead == INSIDE:
             return Status.NO_STABLE_SOLUTION
     status, _ = schur_solution(arena, J, states, forward, limit, P_f)
-    if status == Status.OK and not _refine(arena, J, states, forward, P_f, X):
+    if status == Status.OK and not _refine(arena, J, states, forward, P_f, 0, X):
         return Status.RANK_FAILURE
     return status
 
@@ -101,16 +104,17 @@ def _scatter_guess(P_f: Matrix) -> None:
 
 @kernel
 def _refine(
-    arena: Arena, J: Matrix, states: Indices, forward: Indices, P_f: Matrix, X: Matrix
+    arena: Arena, J: Matrix, states: Indices, forward: Indices, P_f: Matrix, made: int, X: Matrix
 ) -> bool:
     """Correct the guess P_f, (f, k), by cyclic reduction until it solves the model, and set X.
 
+    made : the number of corrections that P_f has had.
     Unlike `solve_directly`, it eliminates again after each correction, with the largest pivots.
     Returns False if a matrix is singular, or if two corrections do not suffice.
     """
     n, k, f = J.rows, len(states), len(forward)
     P, N = columns(X, 0, k), columns(X, X.columns - f, f)
-    for corrections in range(3):
+    for corrections in range(made, 3):
         assign(X, columns(J, n, X.columns))
         if not solve(_contemporaneous(arena, J, states, P_f), X, empty(arena, 1, n)):
             return False
