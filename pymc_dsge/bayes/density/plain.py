@@ -1,7 +1,7 @@
 """The log density of a PyMC model that holds only a file's priors and DSGE likelihoods.
 
-It equals the one that PyMC would compile, but runs on the cached kernels. That saves PyTensor's
-twenty seconds for each new model.
+It equals the one that PyMC would compile, but runs on the cached kernels. So PyTensor need not
+compile each new model.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from pymc_dsge.bayes.density.base import Density, OwnUnits, Point, PriorTerms, d
 from pymc_dsge.bayes.density.graph import GraphDensity
 from pymc_dsge.bayes.ops.prior_variables import declared_prior, is_unaltered_prior, log_cut
 from pymc_dsge.common.arrays import Floats
-from pymc_dsge.compiler.prior import Prior, flat_around, nears_open_end
+from pymc_dsge.compiler.prior import Prior, centre_of, flat_around, nears_open_end
 from pymc_dsge.compiler.prior_table import kernel_row
 from pymc_dsge.errors import ArgumentError
 from pymc_dsge.kernels.sampling.density import CompiledPosterior, Filter, Pointer
@@ -129,8 +129,7 @@ class PlainDensity(Density):
         self._priors = [prior for rv in free if (prior := declared_prior(rv))]
         sources = [_theta_source(rv, free) for rv in dsge_variables(context)]
         self.prior_stage = PlainPriors(_table(self._priors), -sum(map(log_cut, free)), sources)
-        centres = [p.mean if p.lower < p.mean < p.upper else p.quantile(0.5) for p in self._priors]
-        self._centre = self.to_z(np.array(centres))
+        self._centre = self.to_z(np.array([centre_of(prior) for prior in self._priors]))
         self.point = {v.name: np.array(z) for v, z in zip(variables, self._centre, strict=True)}
 
     def widened(self, x: Floats) -> PlainDensity | None:
