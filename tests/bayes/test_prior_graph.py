@@ -7,6 +7,7 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 import pytest
+from pymc.distributions.shape_utils import change_dist_size
 from pymc.distributions.transforms import Interval
 from pymc.initial_point import make_initial_point_fn
 from pymc.model.transform.conditioning import change_value_transforms
@@ -212,3 +213,15 @@ def test_entries_that_are_used_twice(rng):
     for output in (add(base, source), stock):
         np.testing.assert_allclose(output.eval(mode=AS_BUILT), expected)
     pytensor.gradient.verify_grad(add, [base, source], rng=rng, mode=AS_BUILT)
+
+
+def test_a_resized_copy_of_a_prior_has_an_initial_point(from_text):
+    model = from_text(
+        "var y; varexo e; parameters a; model; y = a + e; end;"
+        "estimated_params; a, normal_pdf, 2, 1; end;"
+    )
+    with pm.Model():
+        scalar = dsge.priors(model)["a"]
+    with pm.Model() as context:
+        context.register_rv(change_dist_size(scalar, 3), "many")
+    assert context.initial_point()["many"].tolist() == [2, 2, 2]

@@ -34,7 +34,9 @@ def _centre(op: _Centred, *_: Any) -> Any:
 def _centre_prior(fgraph: Any, node: Apply) -> list[Any] | None:
     (variable,) = node.inputs
     prior, _ = getattr(variable.tag, "dsge_prior", (None, None))
-    return None if prior is None else [node.op(_Centred(centre_of(prior))(variable))]
+    if prior is None or variable.ndim:  # a resized copy of a prior keeps its tag
+        return None
+    return [node.op(_Centred(centre_of(prior))(variable))]
 
 
 initial_point_rewrites_db.register("centre_dsge_priors", in2out(_centre_prior), "basic")
