@@ -52,10 +52,15 @@ def largest_r_hat(draws: xr.Dataset, *, ranked: bool = False) -> float:
 
 
 def hdi(draws: xr.Dataset, probability: float) -> Floats:
-    """The shortest interval with that share of each scalar variable's draws, (variable, 2)."""
-    intervals = np.empty((len(draws), 2))
+    """The shortest interval with that share of each scalar variable's draws, (variable, 2).
+
+    Both ends are NaN if any draw is.
+    """
+    intervals = np.full((len(draws), 2), np.nan)
     for interval, variable in zip(intervals, draws.values(), strict=True):
         x = np.sort(variable.to_numpy().astype(float), axis=None)
+        if np.isnan(x).any():
+            continue
         span = min(math.floor(probability * len(x)), len(x) - 1)
         first = np.argmin(x[span:] - x[: len(x) - span])
         interval[:] = x[first], x[first + span]

@@ -73,3 +73,8 @@ def test_intervals_are_too(shape):
 
 def test_too_few_draws_give_nan():
     assert np.isnan(chain_statistics.r_hat_and_ess(np.arange(12.0).reshape(2, 3, 2))).all()
+
+
+def test_a_missing_draw_leaves_neither_end_of_an_interval():
+    intervals = chain_statistics.hdi(awkward_draws((3, 101))[["missing", "fat"]], 0.9)
+    assert np.isnan(intervals).tolist() == [[True, True], [False, False]]
