@@ -1,5 +1,6 @@
 """A chart: panels on a grid, with marks in them. Widths and sizes of marks are in points."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
@@ -137,4 +138,7 @@ def tick_label(value: float, scale: Scale) -> str:
     if scale == "months":
         year, month = divmod(int(12 * value + 1e-6), 12)
         return f"{year}-{month + 1:02}"
-    return f"{value:g}".replace("-", "\N{MINUS SIGN}")
+    short, label = f"{value:g}", f"{value:.12g}"  # six digits may not tell ticks apart
+    if math.isclose(float(short), value, rel_tol=1e-12):
+        label = min(short, label, key=len)
+    return label.replace("-", "\N{MINUS SIGN}")

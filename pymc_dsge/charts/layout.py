@@ -5,6 +5,7 @@ Margins are fixed, because Matplotlib's layout engines take seconds on dozens of
 
 import math
 import textwrap
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,6 +16,7 @@ TICK_LENGTH, TICK_PAD, TITLE_PAD = 2, 2, 4
 
 LINE_HEIGHT, LEGEND_ROW = 0.15, 0.2
 _LETTERS_AN_INCH = 13
+_FILLER = "\0"  # the second place of a wide letter
 _MOST_LINES = 4
 _MOST_COLUMNS = 6
 _NARROWEST_FIGURE = 5.0
@@ -136,7 +138,8 @@ def wrap(text: str, inches: float) -> str:
     """`text` broken into a few lines of about that width."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     width = int(inches * _LETTERS_AN_INCH)
-    return textwrap.fill(printable, width, max_lines=_MOST_LINES, placeholder="...")
+    lines = textwrap.fill(_filled_out(printable), width, max_lines=_MOST_LINES, placeholder="...")
+    return lines.replace(_FILLER, "")
 
 
 def height_of(labels: Sequence[str]) -> float:
@@ -146,4 +149,15 @@ def height_of(labels: Sequence[str]) -> float:
 
 def width_of(labels: Sequence[str]) -> float:
     """Of the widest of these wrapped labels."""
-    return max(len(line) for label in labels for line in label.split("\n")) / _LETTERS_AN_INCH
+    lines = [line for label in labels for line in _filled_out(label).split("\n")]
+    return max(map(len, lines)) / _LETTERS_AN_INCH
+
+
+def is_wide(letter: str) -> bool:
+    """As Chinese, Japanese and Korean letters are."""
+    return unicodedata.east_asian_width(letter) in ("W", "F")
+
+
+def _filled_out(text: str) -> str:
+    """With two characters for each wide letter, so that its length measures its width."""
+    return "".join(_FILLER + letter if is_wide(letter) else letter for letter in text)

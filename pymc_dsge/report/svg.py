@@ -4,14 +4,14 @@ The browser sets the text, so it is sharp, small, and right in any script.
 """
 
 import html
+import itertools
 import math
-import unicodedata
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pymc_dsge.charts import layout
-from pymc_dsge.charts.chart import FAINT, GUIDE_WIDTH, Chart, Mark, Panel, Pen, Rows
+from pymc_dsge.charts.chart import FAINT, GUIDE_WIDTH, Axis, Chart, Mark, Panel, Pen, Rows
 from pymc_dsge.charts.layout import FONT_SIZE, TICK_FONT_SIZE, TICK_LENGTH, TICK_PAD, Box, Footer
 from pymc_dsge.report.svg_marks import (
     definitions,
@@ -35,25 +35,31 @@ def svg_of(chart: Chart) -> str:
     footer = layout.footer(grid.width, [mark.label for mark in chart.legend], chart.caption)
     width, height = _INCH * grid.width, _INCH * (grid.height + footer.overflow)
     parts = [definitions([mark for panel in chart.panels for mark in panel.marks])]
-    parts.append('<rect width="100%" height="100%" fill="white"/>')
+    left = 0.0  # of the picture, which grows where long ticks would be cut into other numbers
     for number, panel in enumerate(chart.panels):
-        parts += _panel(panel, grid, number)
+        box = Box(*(_INCH * length for length in grid.box(number)))
+        x, y = rulers_of(panel, box.width, box.height)
+        parts += _panel(panel, grid, number, x, y)
+        if isinstance(panel.y, Axis) and panel.y.visible:
+            row_label = _INCH * layout.height_of(grid.row_labels) + 6 if grid.row_labels else 0
+            left = min(left, box.left - _width_of_ticks(y) - row_label)
     if grid.heading:
         size = layout.HEADING_FONT_SIZE
         last_line = 0.1 * _INCH + size * (0.8 + _LEADING * grid.heading.count("\n"))
         parts.append(_text(grid.heading, width / 2, last_line, size=size))
     parts.append(_text(footer.caption, width / 2, height - _INCH * (footer.legend_height + 0.03)))
     parts += _legend(chart.legend, footer, width, height)
+    width -= left
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.1f}pt" height="{height:.1f}pt" '
-        f'viewBox="0 0 {width:.1f} {height:.1f}" font-family="{_FONTS}" stroke-linejoin="round">'
+        f'viewBox="{left:.1f} 0 {width:.1f} {height:.1f}" font-family="{_FONTS}" '
+        f'stroke-linejoin="round"><rect x="{left:.1f}" width="100%" height="100%" fill="white"/>'
         f"{''.join(parts)}</svg>"
     )
 
 
-def _panel(panel: Panel, grid: layout.Grid, number: int) -> Iterator[str]:
+def _panel(panel: Panel, grid: layout.Grid, number: int, x: Ruler, y: Ruler) -> Iterator[str]:
     left, top, width, height = (_INCH * length for length in grid.box(number))
-    x, y = rulers_of(panel, width, height)
     yield f'<g transform="translate({left:.2f} {top:.2f})">'
     yield f'<svg width="{width:.2f}" height="{height:.2f}">'  # which cuts off what lies outside
     if isinstance(panel.y, Rows):
@@ -70,18 +76,33 @@ def _panel(panel: Panel, grid: layout.Grid, number: int) -> Iterator[str]:
         yield _text(grid.titles[number], width / 2, -layout.TITLE_PAD)
     row, column = divmod(number, grid.shape[1])
     if column == 0 and row < len(grid.row_labels):
-        ticks = TICK_FONT_SIZE * max(map(_ems, y.ticks.values()), default=0)
-        label = _text(grid.row_labels[row], -height / 2, -TICK_LENGTH - TICK_PAD - ticks - 6)
+        label = _text(grid.row_labels[row], -height / 2, -_width_of_ticks(y) - 6)
         yield f'<g transform="rotate(-90)">{label}</g>'
     yield "</g>"
+
+
+def _width_of_ticks(y: Ruler) -> float:
+    """With their labels."""
+    return TICK_LENGTH + TICK_PAD + TICK_FONT_SIZE * max(map(_ems, y.ticks.values()), default=0)
 
 
 def _x_axis(x: Ruler, height: float) -> Iterator[str]:
     ticks = [np.array([[place, height], [place, height + TICK_LENGTH]]) for place in x.ticks]
     yield path_element([np.array([[0, height], [x.length, height]]), *ticks], _SPINE)
     base = height + TICK_LENGTH + TICK_PAD + 0.8 * TICK_FONT_SIZE
-    for place, label in x.ticks.items():
+    labels = list(x.ticks.items())
+    while x.given_ticks is None and _overlap(labels):
+        labels = labels[::2]
+    for place, label in labels:
         yield _text(label, place, base, size=TICK_FONT_SIZE)
+
+
+def _overlap(ticks: Sequence[tuple[float, str]]) -> bool:
+    """Whether the labels of any two neighbours would run into each other."""
+    return any(
+        right - left < TICK_FONT_SIZE * (_ems(f"{first} {second} ") / 2)
+        for (left, first), (right, second) in itertools.pairwise(ticks)
+    )
 
 
 def _y_axis(y: Ruler, size: float) -> Iterator[str]:
@@ -136,8 +157,10 @@ def _ems(text: str) -> float:
 
 
 def _letter_width(letter: str) -> float:
-    if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW%":
+    if layout.is_wide(letter) or letter in "mwMW%":
         return 1.0
+    if letter in "+\N{MINUS SIGN}":
+        return 0.85
     if letter in "fijlrtIJ .,:;'()[]-":
         return 0.38
     return 0.72 if letter.isupper() else 0.63

@@ -7,9 +7,10 @@ import matplotlib
 import numpy as np
 import pytest
 import xarray as xr
+from matplotlib.textpath import TextPath
 
 from pymc_dsge.charts.chart import Area, Axis, Chart, Line, Panel, Pen
-from pymc_dsge.charts.layout import titled_grid
+from pymc_dsge.charts.layout import FONT_SIZE, TICK_FONT_SIZE, titled_grid
 from pymc_dsge.charts.stacks import fevd_chart
 from pymc_dsge.plots.drawing import draw
 from pymc_dsge.report.svg import svg_of
@@ -76,3 +77,32 @@ def test_each_of_many_shocks_has_a_fill_of_its_own():
     assert len(set(fills)) == 22
     patterns = ElementTree.fromstring(svg_of(chart)).findall(".//{*}pattern")
     assert {f"url(#{x.get('id')})" for x in patterns} == {x for x in fills if "url" in x}
+
+
+@pytest.mark.parametrize("y", [1234567 + STEPS, 1 - 1e-7 * STEPS, -1.2345e-8 + 1e-13 * STEPS])
+def test_ticks_that_need_many_digits_are_distinct_and_whole(y):
+    chart = Chart(titled_grid([""]), [Panel([Line(STEPS, y, RED)], Axis(ticks={}))], [])
+    (panel,) = panels_of(chart)
+    ticks = panel.findall("{*}text")
+    values = {float(tick.text.replace("\N{MINUS SIGN}", "-")) for tick in ticks}
+    assert len(values) == len(ticks) > 1
+    assert all(abs(value - y.mean()) < 0.6 * np.ptp(y) for value in values)
+    edge = float(ElementTree.fromstring(svg_of(chart)).get("viewBox").split()[0])
+    for tick in ticks:
+        right = numbers(panel.get("transform"))[0, 0] + float(tick.get("x"))
+        assert right - TextPath((0, 0), tick.text, TICK_FONT_SIZE).get_extents().width > edge
+
+
+def test_a_chinese_title_stays_over_its_own_panel():
+    title = "居民消费价格指数同比增长率与国内生产总值实际增长率之差的季度平均"
+    grid = titled_grid([title] * 3)
+    lines = grid.titles[0].split("\n")
+    assert "".join(lines) == title
+    # Each of these letters is as wide as the font's size.
+    assert FONT_SIZE * max(map(len, lines)) < 72 * (grid.box(1).left - grid.box(0).left)
+
+
+def test_long_ticks_under_a_narrow_panel_keep_apart():
+    panel = Panel([Line(1234563 + 7.2 * STEPS, STEPS, RED)], y=Axis(visible=False))
+    ticks = panels_of(Chart(titled_grid([""] * 80), [panel], []))[0].findall("{*}text")
+    assert [tick.text for tick in ticks] == ["1234564", "1234568"]
