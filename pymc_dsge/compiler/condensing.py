@@ -63,7 +63,7 @@ def _condense(translation: Translation, lags: bool) -> Program:
     states, forward = (sorted({s.variable for s in slopes if s.date == date}) for date in (-1, 1))
     column = {term: j for j, term in enumerate(_terms(n, states, shocks, forward))}
     parts[Part.JACOBIAN] = [(s.equation, column[s.date, s.variable], s.node) for s in slopes]
-    parts[Part.STATES] = [(i, 0, 0) for i in states]
+    parts[Part.STATES] = [(i, i >= len(translation.variables), 0) for i in states]
     parts[Part.FORWARD] = [(i, 0, 0) for i in forward]
     parts[Part.SIZES][0][1] = n
     return assemble(parts)

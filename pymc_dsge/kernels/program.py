@@ -29,7 +29,7 @@ class Part(IntEnum):
     SHOCK_COVARIANCE = 6
     ERROR_COVARIANCE = 7
     MEAN = 8  # for each observable, its steady state and its trend
-    STATES = 9  # this and the next two: (variable, 0, 0)
+    STATES = 9  # this and the next two: (variable, 1 for a sum of merged lags or else 0, 0)
     FORWARD = 10
     OBSERVED = 11
     STEADY_STATE = 12  # of the declared variables

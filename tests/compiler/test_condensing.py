@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csgraph, csr_array
 
 from pymc_dsge.compiler.condensing import condense
+from pymc_dsge.errors import DSGEError
 from pymc_dsge.kernels.calls import solve_many
 from pymc_dsge.kernels.program import Part
 from pymc_dsge.kernels.solve.solver import STATIONARY
@@ -66,3 +67,15 @@ def test_lags_and_leads_in_any_pattern(seed):
     y = simulated_data(model, 30)
     expected = statsmodels_filter(model, vector(model), y).loglike()
     assert model.loglik(data=y) == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_merged_sum_that_cancels_leaves_the_forecast_singular():
+    x = [f"x{i}" for i in range(10)]
+    model = load_text(
+        f"var y {' '.join(x)}; varexo e; model(linear);"
+        + "".join(f"x{i} = 0.{i + 1}*x0(-1) + {np.sin(i + 1)}*e;" for i in range(9))
+        + f"x9 = -({' + '.join(x[:9])}); y = {' + '.join(f'0.1*{name}(-1)' for name in x)};"
+        + "end; shocks; var e = 1; end; varobs y;"
+    )
+    with pytest.raises(DSGEError, match="singular"):
+        model.loglik(data={"y": np.random.default_rng(1).normal(size=50)})

@@ -181,3 +181,31 @@ def test_a_unit_root_beside_a_stable_one_in_closed_form(root, stable):
     expected = stats.norm.logpdf(errors).sum() + stats.norm.logpdf(x[0], 0, (1 - stable**2) ** -0.5)
     ours = model.loglik(data={"walk": walk, "x": x}, init="diffuse")
     assert ours == pytest.approx(expected, rel=1e-10)
+
+
+@pytest.mark.parametrize("x", ["x(-3)", "x(-12)", "-x(-1) - x(-2)", "0.95*x(-3) + 0.5*z(-1)"])
+def test_a_cycle_is_found_beside_a_variable_in_large_units(x):
+    data = dict(zip("zx", np.random.default_rng(1).normal(size=(2, 100)), strict=True))
+
+    def loglik(scale):
+        model = load_text(
+            f"""var z Y g x; varexo e u; model; z = z(-1) + e; Y = {scale}*z; g = Y - Y(-1);
+            x = {x} + u; end; shocks; var e = 1; var u = 1; end; varobs z x;"""
+        )
+        return model.loglik(data=data, init="diffuse", presample=13)
+
+    assert [loglik(1e4), loglik(1e6)] == pytest.approx([loglik(1)] * 2, rel=1e-9)
+
+
+def test_a_unit_root_whose_loading_starts_small_and_grows():
+    y = np.random.default_rng(1).normal(size=100)
+
+    def loglik(scale):
+        model = load_text(
+            f"""var y g; varexo e u; model; y = y(-1) + {scale}*g(-1) + 0.7*e;
+            g = g(-1) + u/{scale}; end; shocks; var e = 1; var u = 0.01; end; varobs y;"""
+        )
+        return model.loglik(data={"y": y}, init="diffuse") + np.log(scale)
+
+    # The first observations that load below Dynare's tolerance count as proper ones.
+    assert loglik(5e-6) == pytest.approx(loglik(1), abs=1)

@@ -31,6 +31,7 @@ from pymc_dsge.kernels.linalg.machine import Matrix
 # A squared loading on delta is rounding error below this share of the observable's squared
 # coefficients, and never above Dynare's absolute tolerance.
 _NO_LOADING, _DYNARE_TOLERANCE = 1e-10, 1e-6
+_ROUNDING = 1e-24  # a share above this may yet grow to count, under a repeated root
 
 # The columns of `DiffuseOutput.steps`, for one observation: the forecast less the data, its
 # variance, and its number among the diffuse observations or else -1. For a diffuse observation,
@@ -104,7 +105,7 @@ def diffuse_filter(
     assign(joint, Sigma0)
     assign(rows(A, 1, n_roots), Bt)
     _raise_to_diagonal(largest, Sigma0)
-    n_diffuse = quiet = 0  # `quiet` counts the latest periods that were complete and not diffuse
+    n_diffuse = quiet = 0  # `quiet` counts the latest periods that were complete, with no loading
     for t in range(y.rows):
         # Unit roots that stay hidden for as many periods as there are roots do so for ever.
         if not whole and (t or not first_joint.rows) and max(n_diffuse, quiet) >= n_roots:
@@ -129,12 +130,14 @@ def diffuse_filter(
             if math.isnan(y[t, q - k]):
                 quiet = 0
                 continue
-            loading = _squared_loading(G, A, q) if n_diffuse < n_roots else 0.0
-            if loading > 0:
+            loading, size = _squared_loading(G, A, q) if n_diffuse < n_roots else (0.0, 1.0)
+            if loading > _ROUNDING * size:
+                quiet = 0
+            if loading > min(_NO_LOADING * size, _DYNARE_TOLERANCE):
                 step[0, VARIANCE], step[0, DIFFUSE_INDEX] = loading, float(n_diffuse)
                 deviance += LOG_2PI + math.log(loading)
                 _diffuse_update(output, n_diffuse, q, loading, K, row)
-                n_diffuse, quiet = n_diffuse + 1, 0
+                n_diffuse += 1
                 if n_diffuse == n_roots:
                     clear(rows(A, 1, n_roots))
             elif joint[q, q] > floor[0, q]:
@@ -163,13 +166,12 @@ def _raise_to_diagonal(largest: Matrix, joint: Matrix) -> None:
 
 
 @kernel
-def _squared_loading(G: Matrix, A: Matrix, q: int) -> float:
-    """The sum of entry q's squared loadings on delta, or 0 if that is only rounding error."""
+def _squared_loading(G: Matrix, A: Matrix, q: int) -> tuple[float, float]:
+    """The sum of entry q's squared loadings on delta, and the size to compare it with."""
     loading = 0.0
     for a in range(1, A.rows):
         loading += A[a, q] ** 2
-    size = dot(rows(G, q, 1), rows(G, q, 1)) + _DYNARE_TOLERANCE
-    return loading if loading > min(_NO_LOADING * size, _DYNARE_TOLERANCE) else 0.0
+    return loading, dot(rows(G, q, 1), rows(G, q, 1)) + _DYNARE_TOLERANCE
 
 
 @kernel

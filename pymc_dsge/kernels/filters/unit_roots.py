@@ -94,9 +94,7 @@ def _lasting_directions(arena: Arena, P_b: Matrix) -> tuple[Matrix, bool]:
     for count in range(_MOST_SQUARINGS):
         multiply(square, 1.0, power, power)
         add(power, -1.0, square)
-        same = abs(_trace(power)) < _SETTLED and dot(power, power) <= _SETTLED * (
-            1 + dot(square, square)
-        )
+        same = abs(_trace(power)) < _SETTLED and dot(power, power) < _SETTLED
         settled = settled + 1 if same and 1 << count >= k else 0
         power, square = square, power
         if settled == 2:

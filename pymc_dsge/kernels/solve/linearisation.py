@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from pymc_dsge.kernels.compiling import kernel
-from pymc_dsge.kernels.linalg.arena import Arena, empty, zeros
-from pymc_dsge.kernels.linalg.dense import columns, copy, dot
+from pymc_dsge.kernels.linalg.arena import Arena, clear, empty, zeros
+from pymc_dsge.kernels.linalg.dense import columns, copy, dot, rows
 from pymc_dsge.kernels.linalg.elimination import is_covariance
 from pymc_dsge.kernels.linalg.machine import Matrix
 from pymc_dsge.kernels.program import Part, Program, fill, indices, part, sizes_of
@@ -20,6 +20,8 @@ from pymc_dsge.kernels.solve.units import (
     rescale_solution,
 )
 from pymc_dsge.kernels.status import Status
+
+_CANCELLED = 1e-14  # a sum below this share of its terms is zero
 
 
 class Linearised(NamedTuple):
@@ -80,5 +82,21 @@ def linearise(
         return Status.BAD_COVARIANCE
     states, forward = indices(program, Part.STATES), indices(program, Part.FORWARD)
     status = solve_model(arena, model.J, slopes, states, forward, limit, model.X)
+    _clear_cancelled_sums(program, model)
     rescale_solution(model.X, units, True)
     return status
+
+
+@kernel
+def _clear_cancelled_sums(program: Program, model: Linearised) -> None:
+    """Zero each merged state whose terms cancel. The filters would take its rounding for noise."""
+    states, J = part(program, Part.STATES), model.J
+    PR = columns(model.X, 0, len(states) + model.Q.rows)
+    for r in range(len(states)):
+        i, terms = states[r, 0], 0.0
+        if states[r, 1]:
+            for j in range(J.rows):
+                if J[i, j] != 0:
+                    terms += J[i, j] ** 2 * dot(rows(PR, j, 1), rows(PR, j, 1))
+            if J[i, i] ** 2 * dot(rows(PR, i, 1), rows(PR, i, 1)) < _CANCELLED**2 * terms:
+                clear(rows(model.X, i, 1))
