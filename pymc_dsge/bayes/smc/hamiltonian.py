@@ -31,7 +31,7 @@ class Hamiltonian:
     """
 
     RULES: ClassVar[Rules] = Rules(
-        threshold=0.3,
+        threshold=0.4,
         walk=4,
         first_scale=0.55,
         first_sweeps=1,

@@ -34,7 +34,7 @@ class SMCKernel(SMC_KERNEL):
         Not used: PyMC hands each chain its generator later.
     threshold : float, default 0.85
         The share of the effective sample size that each tempering step keeps, between 0 and 1.
-        `sample_smc` keeps as little as 0.3 while moves by the gradient mix well, which is faster.
+        `sample_smc` keeps as little as 0.4 while moves by the gradient mix well, which is faster.
     compile_kwargs : mapping, optional
         Not used.
 

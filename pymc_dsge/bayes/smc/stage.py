@@ -25,7 +25,7 @@ _FAR_SMALLER = 12
 # What the moves cannot mix, such as the shares of separated modes, only the weights keep right,
 # and small rises in beta disturb those least. So over this range of `Population.persistence`, the
 # threshold rises from the move's own to the careful one.
-_PERSISTENT, _CAREFUL = (0.35, 0.8), 0.85
+_PERSISTENT, _CAREFUL = (0.3, 0.7), 0.85
 _JUMPS_FROM = 0.45  # the correlation of the slowest coordinate across a walk
 
 
