@@ -22,7 +22,6 @@ import pandas as pd
 import pymc as pm
 
 import pymc_dsge as dsge
-from pymc_dsge.common.compat import groups
 
 MODEL = dsge.load_model("dai_nk")
 
@@ -41,6 +40,8 @@ def timed(sample):
 
 def over_seeds(sample, data, options):
     """SMC's own estimate, beside the bridge estimates from its draws and from those of NUTS."""
+    from pymc_dsge.common.compat import groups  # a baseline, which runs this file, may lack it
+
     nuts = dsge.estimate(MODEL, data, cores=options.cores, random_seed=0, progressbar=False)
     yardstick, theirs = dsge.log_marginal_likelihood(nuts), groups(nuts)["posterior"]
     print(f"NUTS: {yardstick}\n")
