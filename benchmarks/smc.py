@@ -112,10 +112,8 @@ def on_workers(data):
 
 def _load_kernels():
     """By a tiny run, so that no time includes their compilation."""
-    model = dsge.load_model("textbook_nk")
-    with pm.Model():
-        dsge.dsge_likelihood("obs", model, dsge.priors(model), dsge.example_data("us").tail(8))
-        dsge.sample_smc(40, chains=1, cores=1, random_seed=1, progressbar=False)
+    with economy(dsge.example_data("us").tail(8)):
+        dsge.sample_smc(80, chains=1, cores=1, random_seed=1, progressbar=False)
 
 
 def main():
