@@ -122,7 +122,7 @@ def test_results_that_appear_during_sampling_are_kept(short_run, monkeypatch):
 
 @pytest.mark.usefixtures("no_sampling")
 def test_a_failing_plot_loses_no_draws(capsys, monkeypatch):
-    monkeypatch.setattr("pymc_dsge.report.figures.trace_figure", lambda *_: 1 / 0)
+    monkeypatch.setattr("pymc_dsge.report.figures.trace_chart", lambda *_: 1 / 0)
     assert main(QUICK) == 1
     assert "The draws are kept in" in capsys.readouterr().err
     assert names("results/ar") == ["posterior.nc", "summary.csv"]
