@@ -28,7 +28,7 @@ from pymc_dsge.bayes.density.base import (
 from pymc_dsge.bayes.density.compiled_graph import Graph
 from pymc_dsge.bayes.density.graph import GraphDensity
 from pymc_dsge.bayes.density.plain import PlainDensity, is_plain
-from pymc_dsge.bayes.density.prior_stages import GraphStage, PlainStage, PortableGraph
+from pymc_dsge.bayes.density.prior_stages import GraphStage, PlainStage
 from pymc_dsge.bayes.ops.prior_variables import log_cut
 from pymc_dsge.common.arrays import Floats
 from pymc_dsge.common.threads import in_chunks
@@ -145,7 +145,7 @@ class Posterior:
 
     @cached_property
     def _graph(self) -> Graph:
-        return PortableGraph(self.context)
+        return Graph(self.context)
 
     def density(self, jacobian: bool = True) -> Density:
         """The same model at one point at a time. It shares what has been compiled."""

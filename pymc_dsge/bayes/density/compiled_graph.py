@@ -46,8 +46,9 @@ class Graph:
         self.point = {k: np.asarray(v) for k, v in context.initial_point(0).items()}
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy is for a worker, which needs `forward` and not the model."""
-        return {"_forward": self._forward}
+        """A copy is for a worker, which needs the compiled functions and not the model."""
+        gradient = {name: value for name, value in vars(self).items() if name == "_backward"}
+        return {"_forward": self._forward} | gradient
 
     def forward(self, w: Floats) -> Terms:
         with _LOCK:

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from pytensor.graph.basic import Constant
 from pytensor.tensor.basic import MakeVector
 
-from pymc_dsge.bayes.density.base import Density, OwnUnits, Point, PriorTerms, dsge_variables
+from pymc_dsge.bayes.density.base import Density, OwnUnits, Point, dsge_variables
 from pymc_dsge.bayes.density.graph import GraphDensity
 from pymc_dsge.bayes.ops.prior_variables import declared_prior, is_unaltered_prior, log_cut
 from pymc_dsge.common.arrays import Floats
@@ -103,12 +103,6 @@ class PlainPriors:
         gradient, x, slope = np.empty((3, len(z)))
         total = log_prior(self.table, np.ascontiguousarray(z), jacobian, gradient, x, slope)
         return PriorAtPoint(total + self.renormalisation, gradient, x, slope)
-
-    def __call__(self, Z: Floats) -> PriorTerms:
-        points = [self.at(z) for z in Z]
-        log_densities = np.array([point.log_density for point in points])
-        thetas = self.thetas(np.array([point.x for point in points]))
-        return PriorTerms(log_densities, np.zeros(len(Z)), thetas)
 
 
 def _theta_source(observed: Any, free: list[Any]) -> ThetaSource:

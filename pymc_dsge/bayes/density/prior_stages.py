@@ -1,7 +1,7 @@
 """All of a posterior but its DSGE likelihoods, at the rows of a matrix Z."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,14 +51,6 @@ class PlainStage:
         points = _PriorsAtPoints(np.empty(len(Z)), *np.empty((3, *Z.shape)))
         log_priors(self.priors.table, Z, *points)
         return points
-
-
-class PortableGraph(Graph):
-    """A graph that takes its gradient to a worker, if that has been compiled."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        compiled = {name: value for name, value in vars(self).items() if name == "_backward"}
-        return super().__getstate__() | compiled
 
 
 @dataclass(frozen=True, eq=False)

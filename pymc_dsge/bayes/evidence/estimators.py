@@ -87,8 +87,8 @@ def harmonic(evidence_group: xr.Dataset) -> Estimate:
 def smc(sample_stats: xr.Dataset) -> Estimate:
     """The mean of the chains' estimates, which are unbiased before the log is taken.
 
-    Our kernel knows the variance that perfect mixing would leave. Any spread between the chains
-    that this cannot explain is known from few numbers, and is widened by Student's t.
+    Our kernel estimates each chain's variance. Any spread between the chains that this
+    cannot explain is known from few numbers, and is widened by Student's t.
     """
     values = _last_of_each_chain(sample_stats["log_marginal_likelihood"])
     chains, value = len(values), float(logsumexp(values) - math.log(len(values)))
