@@ -11,6 +11,13 @@ from numba.core import cgutils
 from numba.core.codegen import JITCodeLibrary
 from numba.core.environment import lookup_environment
 
+# Kernels that are called from everywhere, and do enough to repay a call. A copy at each place would
+# have to be optimised and emitted.
+_NEVER_INLINED = {
+    *("empty", "zeros", "copy", "take", "take_rows", "product", "transposed"),
+    *("add", "assign", "transpose", "symmetrise"),
+}
+
 
 class _Library(JITCodeLibrary):
     def add_linking_library(self, library: Any) -> None:
@@ -36,6 +43,9 @@ class Unfinished(_Library):
 
     def add_ir_module(self, ir_module: Any) -> None:
         self._final_module = _parsed(ir_module)  # a kernel has one
+        if self.name in _NEVER_INLINED:
+            for function in _defined(self._final_module):
+                function.add_function_attribute("noinline")
 
     def link_into(self, module: Any, seen: set[Any]) -> None:
         module.link_in(self._final_module, preserve=True)
