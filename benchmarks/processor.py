@@ -44,7 +44,8 @@ def main():
         for name in MODELS
     ]
     print(
-        markdown(["Multiplications, and share of the limit", "Value", "With gradient"], rows), "\n"
+        markdown(["Multiplications, and share of the limit", "Value", "With gradient"], rows),
+        end="\n\n",
     )
     rows = [
         [title, *(f"{WIDTH * _REPEATS * k**3 / times[way, k] / limit:.0%}" for k in _SIZES)]
