@@ -42,10 +42,11 @@ class Unfinished(_Library):
         self._finalized = True
 
     def add_ir_module(self, ir_module: Any) -> None:
-        self._final_module = _parsed(ir_module)  # a kernel has one
         if self.name in _NEVER_INLINED:
-            for function in _defined(self._final_module):
-                function.add_function_attribute("noinline")
+            for function in ir_module.functions:
+                if not function.is_declaration:
+                    function.attributes.add("noinline")
+        self._final_module = _parsed(ir_module)  # a kernel has one
 
     def link_into(self, module: Any, seen: set[Any]) -> None:
         module.link_in(self._final_module, preserve=True)
